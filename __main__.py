@@ -1,0 +1,6 @@
+"""`python -m geomargin`."""
+
+from .studies.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,66 @@
+"""What geomargin tells its user when something is wrong: errors and warnings."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, then the cause."""
+
+    def __init__(self, cause: str, place: str = "") -> None:
+        super().__init__(cause, place)
+        self.cause = cause
+        self.place = place
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}" if self.place else self.cause
+
+
+class SolverError(RuntimeError):
+    """A solver failed on valid input, so there is no number to give."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning that travels with a result. `code` is stable; `message` is for people."""
+
+    code: str
+    message: str
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` in front of the place of any `InputError` raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, f"{place}.{error.place}" if error.place else place) from None
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> str:
+    """The cause for a name that is not known, with the nearest one that is.
+
+    >>> unknown("key", "radus", ["radius", "ucs"])
+    "unknown key 'radus'; did you mean 'radius'?"
+    """
+    choices = {choice.casefold(): choice for choice in known}
+    nearest = get_close_matches(str(name).casefold(), choices, n=1)
+    if nearest:
+        return f"unknown {what} {name!r}; did you mean {choices[nearest[0]]!r}?"
+    listed = ", ".join(list(choices.values())[:40]) or "none"
+    return f"unknown {what} {name!r}; known: {listed}"
+
+
+def number(value: float | None, unit: str | None = "", digits: int = 5) -> str:
+    """A number as people read it.
+
+    >>> number(89533.333), number(0.0149912), number(1.5e6, "kPa"), number(None)
+    ('89,533', '0.014991', '1,500,000 kPa', 'n/a')
+    """
+    if value is None or value != value:
+        return "n/a"
+    rounded = float(f"{value:.{digits}g}") + 0.0
+    text = f"{value:,.0f}" if 1e4 <= abs(rounded) < 1e12 else f"{rounded:.{max(digits, 4)}g}"
+    return f"{text} {unit}" if unit else text

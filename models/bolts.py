@@ -1,0 +1,246 @@
+"""`bolted_tunnel`: grouted bolts with plates in weak rock, after Domon, Konda and Nishimura (2002)."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..messages import Notice, number
+from . import glossary
+from .drawings.tunnel import draw_bolted_tunnel
+from .inputs import Input, friction, non_negative, positive
+from .model import Check, Evaluation, Model, Output, Values
+from .mohr_coulomb import log_plastic_ratio, passive_ratio, ring_pressure, strength, yield_pressure
+from .numerics import bracketed_root, snapped
+from .requirements import one_of
+
+TESTED_PERIMETER_RATIO = (0.58, 0.93)
+
+
+def _bolted_ring(
+    bond: Any, stress: Any, ucs: Any, zeta: Any, eta: Any, log_ratio: Any, cohesion: Any, slope: Any
+) -> tuple[Any, Any]:
+    """The ring's required pressure and mean hoop stress. `bond` is b·η_p, and `slope` is tan φ_f.
+
+    The bolts make the ring act as stronger ground: r·dσ/dr = (kζ − 1)·σ + k·qu + b·η_p·c_f. Integrating that
+    once by parts gives the mean radial stress with no division by kζ − 1.
+    """
+    k = 1 + bond * slope
+    ring_ucs, ring_zeta = k * ucs + bond * cohesion, k * zeta
+    required = ring_pressure(stress, log_ratio, ring_ucs, ring_zeta)
+    return required, ((1 + eta) * stress - required - ring_ucs * eta) / (k * eta) + ucs
+
+
+def _excess_bond(bond: Any, limit: Any, *ring: Any) -> Any:
+    return bond * (ring[-2] + _bolted_ring(bond, *ring)[1] * ring[-1]) - limit
+
+
+def _evaluate(v: Values) -> Evaluation:
+    radius, stress, lining = v["radius"], v["insitu_stress"], v["lining_pressure"]
+    length, count, spacing = v["bolt_length"], v["bolts_per_ring"], v["ring_spacing"]
+    ucs, zeta = strength(v), passive_ratio(v["friction_angle"])
+    arc = 2 * np.pi * radius / count
+    area = spacing * arc
+    perimeter_ratio = v["bolt_perimeter"] / (2 * spacing * np.sin(np.pi / count))
+
+    eta, slope = length / radius, np.tan(np.radians(v["bond_friction_angle"]))
+    log_ring = np.log1p(eta)
+    ring = (stress, ucs, zeta, eta, log_ring, v["bond_cohesion"], slope)
+    bond = v["bond_factor"] * perimeter_ratio
+    required, hoop = _bolted_ring(bond, *ring)
+    shaft = v["bolt_perimeter"] * length
+    # In rock far stronger than its stress the mean hoop stress turns negative. A bolt cannot push.
+    force = bond_force = v["bond_factor"] * shaft * np.maximum(v["bond_cohesion"] + hoop * slope, 0)
+    if "bolt_capacity" in v:
+        force = np.minimum(bond_force, v["bolt_capacity"])
+        yields = bond_force > v["bolt_capacity"]
+        if np.any(yields):
+            limit = v["bolt_capacity"] * perimeter_ratio / shaft
+            less = bracketed_root(_excess_bond, 0.0, bond, limit, *ring, tolerance=1e-12 * limit, where=yields)
+            required = np.where(yields, _bolted_ring(less, *ring)[0], required)
+
+    bolt_pressure = force / area
+    critical = yield_pressure(stress, ucs, zeta)
+    support = np.maximum(lining, np.minimum(bolt_pressure + lining, critical))
+    plastic_ratio = np.exp(log_plastic_ratio(support, critical, ucs, zeta))
+    compliance = (1 + v["poisson_ratio"]) / v["youngs_modulus"]
+    release = v["allowable_displacement_ratio"] / compliance
+    log_allowed = 0.5 * np.log(release / (stress - critical))
+    needed = np.where(log_allowed <= 0, stress - release, ring_pressure(critical, log_allowed, ucs, zeta))
+
+    margins = {
+        "ring_stability": bolt_pressure + lining - np.minimum(required, critical),
+        "bond": bond_force / area + lining - needed,
+    }
+    if "bolt_capacity" in v:
+        margins["steel"] = v["bolt_capacity"] / area + lining - needed
+    margins["ground"] = np.maximum(critical, lining) - needed
+    margins["displacement"] = np.minimum(bolt_pressure + lining - needed, margins["ground"])
+    margins["spacing_ratio"] = snapped(v["max_spacing_ratio"] - np.maximum(arc / spacing, spacing / arc))
+    outputs = {
+        "displacement_ratio": compliance * (stress - np.maximum(critical, support)) * plastic_ratio**2,
+        "plastic_radius": radius * plastic_ratio,
+        "support": support,
+        "displacement_pressure": needed,
+        "critical_pressure": critical,
+        "required_pressure": required,
+        "unbolted_required_pressure": ring_pressure(stress, log_ring, ucs, zeta),
+        "bolt_pressure": bolt_pressure,
+        "bolt_force": force,
+        "bond_force": bond_force,
+        "mean_hoop_stress": hoop,
+        "perimeter_ratio": perimeter_ratio,
+        "arc_spacing": arc,
+        "area": area,
+    }
+    return Evaluation(outputs, margins)
+
+
+def _cost(v: Values, prices: Mapping[str, float]) -> Any:
+    return v["bolts_per_ring"] / v["ring_spacing"] * glossary.bolt_price(v["bolt_length"], prices)
+
+
+def _check(v: Values) -> None:
+    one_of(v, "ucs", "cohesion")
+
+
+def _notices(v: Values, found: Evaluation) -> Iterator[Notice]:
+    out = found.outputs
+    critical, needed = out["critical_pressure"], out["displacement_pressure"]
+    if found.margins["ground"] < 0:
+        yield Notice(
+            "no_bolt_pattern_helps",
+            f"No bolt pattern can help: the allowed displacement needs {number(needed, 'kPa')} of support, "
+            f"and passive bolts load only below the critical pressure of {number(critical, 'kPa')}. "
+            "Raise lining_pressure or allow more displacement.",
+        )
+    if v["lining_pressure"] >= needed:
+        yield Notice(
+            "lining_suffices",
+            f"The lining alone ({number(v['lining_pressure'], 'kPa')}) already meets the allowed displacement.",
+        )
+    if out["bolt_pressure"] > critical:
+        yield Notice(
+            "over_bolted",
+            f"The bolt pressure of {number(out['bolt_pressure'], 'kPa')} exceeds the critical pressure of "
+            f"{number(critical, 'kPa')}: there are more bolts than the ground can load.",
+        )
+    tip = v["radius"] + v["bolt_length"]
+    if tip > out["plastic_radius"]:
+        yield Notice(
+            "bolt_beyond_plastic_zone",
+            f"The bolts reach a radius of {number(tip, 'm')}, past the plastic radius of "
+            f"{number(out['plastic_radius'], 'm')}. The model assumes that they lie in yielded ground.",
+        )
+    low, high = TESTED_PERIMETER_RATIO
+    # The range is quoted to two decimals, and the tests at its ends lie inside it.
+    if not low <= round(float(out["perimeter_ratio"]), 2) <= high:
+        yield Notice(
+            "outside_tested_range",
+            f"The perimeter ratio η_p is {number(out['perimeter_ratio'], digits=3)}, outside the "
+            f"{low}–{high} of the model tests.",
+        )
+    most = passive_ratio(v["friction_angle"]) * critical + strength(v)
+    if out["mean_hoop_stress"] > most:
+        yield Notice(
+            "hoop_stress_high",
+            f"The mean hoop stress along a bolt ({number(out['mean_hoop_stress'], 'kPa')}) is more than "
+            f"unbolted ground carries ({number(most, 'kPa')}), so the bond force may be overstated.",
+        )
+
+
+def _limit_state(name: str, description: str, formula: str, series: tuple[str, ...] = ()) -> Check:
+    return Check(name, "kPa", description, formula, "insitu_stress", series)
+
+
+bolted_tunnel = Model(
+    name="bolted_tunnel",
+    title="Grouted bolts with plates around a tunnel in weak rock",
+    source="Domon, Konda and Nishimura (2002)",
+    function=_evaluate,
+    inputs=(
+        glossary.RADIUS,
+        glossary.INSITU_STRESS,
+        *glossary.ROCK,
+        glossary.ALLOWABLE_DISPLACEMENT_RATIO,
+        non_negative("bond_cohesion", "kPa", "cohesion between bolt and ground"),
+        friction("bond_friction_angle", "friction angle between bolt and ground"),
+        Input("bond_factor", "", "share of the bond strength that is mobilised", min=0, max=1),
+        positive("bolt_perimeter", "m", "perimeter of a bolt's bonded surface"),
+        glossary.BOLT_LENGTH,
+        Input("bolts_per_ring", "", "number of bolts in a ring", min=3, kind="integer"),
+        positive("ring_spacing", "m", "spacing of the rings along the tunnel"),
+        glossary.BOLT_CAPACITY,
+        non_negative("lining_pressure", "kPa", "support pressure of the lining", default=0.0),
+        Input("max_spacing_ratio", "", "greatest ratio between the two spacings", min=1, default=2.0),
+    ),
+    outputs=(
+        Output("displacement_ratio", "", "wall displacement over the radius, u/a"),
+        Output("plastic_radius", "m", "radius of the yielded zone, R"),
+        Output("support", "kPa", "support pressure that acts, p", "high"),
+        Output("displacement_pressure", "kPa", "support at which u/a is the allowed value, p_u"),
+        Output("critical_pressure", "kPa", "support below which the ground yields, p_cr"),
+        Output("required_pressure", "kPa", "pressure that the bolted ring needs, p_r"),
+        Output("unbolted_required_pressure", "kPa", "pressure that the same ring needs with no bolts"),
+        Output("bolt_pressure", "kPa", "bolt force over its area, p_b", "high"),
+        Output("bolt_force", "kN", "the lesser of bond force and capacity", "high"),
+        Output("bond_force", "kN", "force that the bond can hold, F", "high"),
+        Output("mean_hoop_stress", "kPa", "mean hoop stress along a bolt, at the full bond_factor"),
+        Output("perimeter_ratio", "", "bolt perimeter over the spacing, η_p"),
+        Output("arc_spacing", "m", "spacing of the bolts around the ring", "high"),
+        Output("area", "m2", "wall area for each bolt", "high"),
+    ),
+    limit_states=(
+        _limit_state(
+            "ring_stability",
+            "the bolted ring gets the pressure that it needs",
+            "bolt_pressure + lining_pressure - min(required_pressure, critical_pressure)",
+        ),
+        _limit_state(
+            "bond",
+            "the bond holds the allowed displacement",
+            "bond_force / area + lining_pressure - displacement_pressure",
+        ),
+        _limit_state(
+            "steel",
+            "the steel holds the allowed displacement",
+            "bolt_capacity / area + lining_pressure - displacement_pressure",
+        ),
+        _limit_state(
+            "ground",
+            "passive bolts can load before the allowed displacement is reached",
+            "max(critical_pressure, lining_pressure) - displacement_pressure",
+        ),
+        _limit_state(
+            "displacement",
+            "the wall stays within the allowed displacement",
+            "min(bolt_pressure + lining_pressure, max(critical_pressure, lining_pressure))"
+            " - displacement_pressure",
+            series=("bond", "steel", "ground"),
+        ),
+    ),
+    rules=(
+        Check(
+            "spacing_ratio",
+            "",
+            "the two spacings are not too unequal",
+            "max_spacing_ratio - max(arc_spacing / ring_spacing, ring_spacing / arc_spacing)",
+            "max_spacing_ratio",
+            detailing=True,
+        ),
+    ),
+    prices=glossary.BOLT_PRICES,
+    cost=_cost,
+    cost_unit="per metre of tunnel",
+    check=_check,
+    notices=_notices,
+    draw=draw_bolted_tunnel,
+    limits=(
+        "The model was calibrated on six laboratory tests, on a circular tunnel under hydrostatic stress.",
+        "The in-situ stress is taken to act at the bolt tip. That is on the safe side for the required "
+        "pressure, but not for the bond force.",
+        "The full bolt force is assumed, whenever the bolts go in.",
+        "The yielded ground keeps its volume. Duncan Fama's curve gives somewhat more displacement.",
+        "Shaft shear and plate force both act outward, and their reaction in the ground is left out.",
+    ),
+)

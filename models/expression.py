@@ -1,0 +1,209 @@
+"""Arithmetic expressions from study files. They are parsed here and never reach Python's `eval`."""
+
+import re
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+
+from ..messages import InputError, unknown
+from .model import Values
+
+MAX_LENGTH = 10_000
+MAX_BRACKETS = 100
+
+
+def _compare(test: Callable[[Any, Any], Any], left: Any, right: Any) -> Any:
+    return np.where(np.isnan(left) | np.isnan(right), np.nan, test(left, right))
+
+
+def _where(condition: Any, then: Any, otherwise: Any) -> Any:
+    return np.where(np.isnan(condition), np.nan, np.where(condition != 0, then, otherwise))
+
+
+def _fold(pairwise: Callable[[Any, Any], Any], *arguments: Any) -> Any:
+    return reduce(pairwise, arguments)
+
+
+_COMPARISONS = {
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+    "==": np.equal,
+    "!=": np.not_equal,
+}
+_UNARY = ("abs", "sqrt", "exp", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "radians", "degrees")
+_ARGUMENTS = dict.fromkeys(_UNARY, 1) | {"where": 3, "min": None, "max": None}  # None: two or more
+_PRECEDENCE = dict.fromkeys(_COMPARISONS, 1) | {"+": 2, "-": 2, "*": 3, "/": 3, "negate": 4, "**": 5}
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    **{name: getattr(np, name) for name in _UNARY},
+    **{sign: partial(_compare, test) for sign, test in _COMPARISONS.items()},
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "**": np.power,
+    "negate": np.negative,
+    "where": _where,
+    "min": partial(_fold, np.minimum),
+    "max": partial(_fold, np.maximum),
+}
+_TOKEN = re.compile(
+    r"""(?P<number>(?:[0-9][0-9_]*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+      | (?P<call>[^\W\d][\w.]*)\s*\(
+      | (?P<name>[^\W\d]\w*(?:\.\w+)*)
+      | `(?P<quoted>[^`]+)`
+      | (?P<sign>\*\*|[<>=!]=|[-+*/^<>(),])
+      | (?P<other>\S)""",
+    re.VERBOSE,
+)
+
+# One step of the program, in postfix order: ("number", value), ("name", name) or (operation, arguments).
+Step = tuple[str, Any]
+
+
+@dataclass(frozen=True)
+class Expression:
+    """A parsed expression. NaN passes through every operation, comparisons and `where` included.
+
+    >>> float(Expression.parse("2 * x^2 + max(1, y)")({"x": 3.0, "y": 0.5}))
+    19.0
+    """
+
+    text: str
+    steps: tuple[Step, ...]
+
+    @classmethod
+    def parse(cls, text: str) -> "Expression":
+        if len(text) > MAX_LENGTH:
+            raise InputError(f"the expression has {len(text):,} characters; the limit is {MAX_LENGTH:,}")
+        return cls(text, tuple(_Parser().parse(text)))
+
+    @property
+    def names(self) -> list[str]:
+        """The names that it uses, `pi` included."""
+        return list(dict.fromkeys(value for kind, value in self.steps if kind == "name"))
+
+    @property
+    def is_comparison(self) -> bool:
+        return self.steps[-1][0] in _COMPARISONS
+
+    def require_names(self, known: Collection[str]) -> None:
+        for name in self.names:
+            if name not in known and name != "pi":
+                raise InputError(unknown("name", name, known))
+
+    def __call__(self, values: Values) -> Any:
+        def leaf(kind: str, value: Any) -> Any:
+            if kind == "number":
+                return value
+            return np.asarray(values.get("pi", np.pi) if value == "pi" else values[value], dtype=float)
+
+        with np.errstate(all="ignore"):
+            return self._walk(leaf, lambda operation, arguments: _OPERATIONS[operation](*arguments))
+
+    def degrees_in_trigonometry(self, angles: Collection[str]) -> list[str]:
+        """Those of `angles`, which are in degrees, that reach sin, cos or tan unconverted."""
+        found: set[str] = set()
+
+        def apply(operation: str, arguments: list[set[str]]) -> set[str]:
+            used = set().union(*arguments)
+            if operation in ("sin", "cos", "tan"):
+                found.update(used - {"pi"})
+            converted = operation in ("*", "/") and "pi" in used and len(used) > 1
+            return set() if converted or operation in ("radians", "sin", "cos", "tan", *_COMPARISONS) else used
+
+        self._walk(lambda _, value: {value} if value in angles or value == "pi" else set(), apply)
+        return sorted(found)
+
+    def _walk(self, leaf: Callable[[str, Any], Any], apply: Callable[[str, list[Any]], Any]) -> Any:
+        stack: list[Any] = []
+        for kind, value in self.steps:
+            if kind in ("number", "name"):
+                stack.append(leaf(kind, value))
+            else:
+                stack[-value:] = [apply(kind, stack[-value:])]
+        return stack[0]
+
+
+class _Parser:
+    """Dijkstra's shunting yard. It has no recursion, so no expression can exhaust the stack."""
+
+    def __init__(self) -> None:
+        self.steps: list[Step] = []
+        self.waiting: list[str] = []  # operators, and "(" for each open bracket
+        self.brackets: list[list[Any]] = []  # the function, if any, and its arguments so far
+
+    def parse(self, text: str) -> list[Step]:
+        wants_value = True
+        for kind, token, column in _tokens(text):
+            try:
+                wants_value = self._value(kind, token) if wants_value else self._operator(token)
+            except InputError as error:
+                raise InputError(f"{error.cause} (character {column} of the expression)") from None
+        if wants_value:
+            raise InputError("the expression ends where a number or a name should follow")
+        if self.brackets:
+            raise InputError("a bracket in the expression is not closed")
+        self._flush(0)
+        return self.steps
+
+    def _value(self, kind: str, token: str) -> bool:
+        if kind == "number":
+            self.steps.append(("number", np.float64(token.replace("_", ""))))
+        elif kind in ("name", "quoted"):
+            self.steps.append(("name", token))
+        elif kind == "call" or token == "(":
+            if kind == "call" and token not in _ARGUMENTS:
+                raise InputError(unknown("function", token, _ARGUMENTS))
+            if len(self.brackets) == MAX_BRACKETS:
+                raise InputError(f"brackets are nested more than {MAX_BRACKETS} deep")
+            self.brackets.append([token if kind == "call" else None, 1])
+            self.waiting.append("(")
+        elif token == "-":
+            self.waiting.append("negate")
+        elif token != "+":
+            raise InputError(f"{token!r} is not allowed here: a number or a name should follow")
+        return kind not in ("number", "name", "quoted")
+
+    def _operator(self, token: str) -> bool:
+        token = "**" if token == "^" else token
+        if token in (")", ",") and self.brackets:
+            self._flush(0)
+            if token == ")":
+                self._close()
+            elif self.brackets[-1][0] is None:
+                raise InputError("',' is allowed only between a function's arguments")
+            else:
+                self.brackets[-1][1] += 1
+            return token == ","
+        if token not in _PRECEDENCE or token == "negate":
+            raise InputError(f"{token!r} is not allowed here: an operator should follow")
+        self._flush(_PRECEDENCE[token] + (token == "**" or token in _COMPARISONS))
+        if token in _COMPARISONS and self.waiting and self.waiting[-1] in _COMPARISONS:
+            raise InputError("comparisons cannot be chained: write (a < b) * (b < c)")
+        self.waiting.append(token)
+        return True
+
+    def _close(self) -> None:
+        self.waiting.pop()
+        function, count = self.brackets.pop()
+        if function is not None:
+            wanted = _ARGUMENTS[function]
+            if count != (wanted or max(count, 2)):
+                raise InputError(f"{function} takes {wanted or '2 or more'} argument(s), not {count}")
+            self.steps.append((function, count))
+
+    def _flush(self, precedence: int) -> None:
+        while self.waiting and self.waiting[-1] != "(" and _PRECEDENCE[self.waiting[-1]] >= precedence:
+            operator = self.waiting.pop()
+            self.steps.append((operator, 1 if operator == "negate" else 2))
+
+
+def _tokens(text: str) -> Iterator[tuple[str, str, int]]:
+    for match in _TOKEN.finditer(text):
+        kind = match.lastgroup or "other"
+        yield kind, match[kind], match.start() + 1

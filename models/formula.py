@@ -1,0 +1,58 @@
+"""`formula`: limit states written as expressions, on their own or added to another model."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from ..messages import InputError
+from .expression import Expression
+from .inputs import Input
+from .model import Check, Evaluation, Model, Values
+
+
+def _nothing(_: Values) -> Evaluation:
+    return Evaluation({}, {})
+
+
+formula = Model(
+    name="formula",
+    title="Your own limit states, as expressions over any inputs",
+    function=_nothing,
+    inputs=(),
+    limit_states=(),
+    limits=("The limit states are the study's own. Their units and their mechanics are not checked.",),
+)
+
+
+def with_inputs(model: Model, units: Mapping[str, str | None]) -> Model:
+    """`model` with further inputs of any range."""
+    return replace(model, inputs=model.inputs + tuple(Input(name, unit) for name, unit in units.items()))
+
+
+@dataclass(frozen=True)
+class _Extended:
+    model: Model
+    expressions: Mapping[str, Expression]
+
+    def __call__(self, values: Values) -> Evaluation:
+        found = self.model.function(values)
+        known = {**values, **found.outputs}
+        added = {name: expression(known) for name, expression in self.expressions.items()}
+        return replace(found, margins={**found.margins, **added})
+
+
+def with_limit_states(model: Model, expressions: Mapping[str, Expression]) -> Model:
+    """`model` with further limit states over its inputs and outputs."""
+    taken: Iterable[str] = [*model.checks, *(term.name for term in model.terms), "system"]
+    for name, expression in expressions.items():
+        if name in taken:
+            raise InputError(f"the name {name!r} is taken in {model.name}: choose another", name)
+        if expression.is_comparison:
+            raise InputError(
+                "a comparison is 0 or 1, so it could never fail. Write the margin, which is negative on "
+                "failure: 'resistance - load', not 'resistance > load'",
+                name,
+            )
+    if not expressions:
+        return model
+    added = tuple(Check(name, formula=expression.text) for name, expression in expressions.items())
+    return replace(model, function=_Extended(model, expressions), limit_states=model.limit_states + added)

@@ -1,0 +1,35 @@
+"""The inputs that several models share: one name for one quantity."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .inputs import friction, non_negative, poisson, positive
+
+RADIUS = positive("radius", "m", "radius of the opening")
+INSITU_STRESS = positive("insitu_stress", "kPa", "hydrostatic stress before excavation")
+UCS = non_negative("ucs", "kPa", "uniaxial compressive strength (or give cohesion)", optional=True)
+COHESION = non_negative("cohesion", "kPa", "cohesion (or give ucs)", optional=True)
+FRICTION_ANGLE = friction("friction_angle", "friction angle of the ground")
+YOUNGS_MODULUS = positive("youngs_modulus", "kPa", "Young's modulus of the ground")
+POISSON_RATIO = poisson("poisson_ratio", "Poisson's ratio of the ground")
+ROCK = (UCS, COHESION, FRICTION_ANGLE, YOUNGS_MODULUS, POISSON_RATIO)
+
+ALLOWABLE_DISPLACEMENT_RATIO = positive(
+    "allowable_displacement_ratio", "", "allowed wall displacement over the radius"
+)
+ALLOWABLE_DISPLACEMENT = positive("allowable_displacement", "m", "allowed displacement", optional=True)
+
+BOLT_LENGTH = positive("bolt_length", "m", "length of a bolt")
+BOLT_CAPACITY = positive("bolt_capacity", "kN", "force at which a bolt's steel yields", optional=True)
+BOLT_DIAMETER = positive("bolt_diameter", "m", "diameter of a bolt's bar", optional=True)
+BOLT_MODULUS = positive("bolt_modulus", "kPa", "Young's modulus of a bolt", optional=True)
+BOLT_SPACING = positive("bolt_spacing", "m", "spacing of the bolts, in a square pattern", optional=True)
+BOLT_PRICES = (
+    non_negative("per_bolt", "", "price of one bolt, whatever its length", optional=True),
+    non_negative("per_metre", "", "price of one metre of bolt", optional=True),
+)
+
+
+def bolt_price(bolt_length: Any, prices: Mapping[str, float]) -> Any:
+    """The price of one bolt. A price that is not given is zero."""
+    return prices.get("per_bolt", 0.0) + prices.get("per_metre", 0.0) * bolt_length

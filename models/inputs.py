@@ -1,0 +1,114 @@
+"""The description of one input: its unit, its range and its default."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, Literal
+
+import numpy as np
+
+from ..messages import InputError, number, unknown
+
+
+@dataclass(frozen=True)
+class Input:
+    """One input of a model. Checks, unit conversion, help and the report are all made from this.
+
+    `min` and `max` are the physical range; `above` and `below` leave that end out of it. `calibrated` is the
+    range that the model was tested on. `unit` is None where it is not known. A `position` is a depth or a
+    direction, on which a safety factor has no meaning. A `curve` is a list of [x, y] in `unit` and no unit.
+    """
+
+    name: str
+    unit: str | None = ""
+    description: str = ""
+    min: float = -math.inf
+    max: float = math.inf
+    above: bool = False
+    below: bool = False
+    default: Any = None
+    optional: bool = False
+    calibrated: tuple[float, float] | None = None
+    kind: Literal["number", "integer", "choice", "flag", "curve"] = "number"
+    choices: tuple[str, ...] = ()
+    position: bool = False
+
+    @property
+    def required(self) -> bool:
+        return self.default is None and not self.optional
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind in ("number", "integer")
+
+    @property
+    def allowed(self) -> str:
+        """The physical range in words."""
+        if not self.numeric:
+            return {"flag": "true, false", "curve": "[[x, y], ...]"}.get(self.kind, ", ".join(self.choices))
+        if math.isfinite(self.min) and math.isfinite(self.max):
+            return f"{number(self.min)}..{number(self.max, self.unit)}"
+        if math.isfinite(self.min):
+            return f"{'>' if self.above else '≥'} {number(self.min, self.unit)}"
+        if math.isfinite(self.max):
+            return f"{'<' if self.below else '≤'} {number(self.max, self.unit)}"
+        return "any"
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The least and greatest value that a sample may take."""
+        return self.min + 1e-9 * self.above, self.max - 1e-9 * self.below
+
+    def checked(self, value: Any) -> Any:
+        """`value` in the form that models take, or an `InputError` that says what is allowed."""
+        if self.kind == "choice":
+            if not isinstance(value, str) or value not in self.choices:
+                raise InputError(unknown("choice", value, self.choices), self.name)
+            return value
+        if self.kind == "flag":
+            if not isinstance(value, bool | np.bool_):
+                raise InputError(f"{value!r} must be true or false", self.name)
+            return bool(value)
+        try:
+            array = np.asarray(value, dtype=float)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"{value!r} is not a {self.kind}", self.name) from None
+        self._refuse(array, ~np.isfinite(array), "is not a finite number")
+        if self.kind == "curve":
+            return self._curve(array)
+        outside = f"is outside {self.allowed}" if ".." in self.allowed else f"must be {self.allowed}"
+        self._refuse(array, (array < self.min) | (array > self.max), outside)
+        at_end = (self.above & (array == self.min)) | (self.below & (array == self.max))
+        self._refuse(array, at_end, outside + (" (that end is left out)" if ".." in outside else ""))
+        if self.kind == "integer":
+            self._refuse(array, array != np.round(array), "must be a whole number")
+        return array if array.ndim else float(array)
+
+    def _refuse(self, array: np.ndarray, bad: Any, cause: str) -> None:
+        if bad.any():
+            raise InputError(f"{array[bad].flat[0]:.10g} {self.unit or ''}".strip() + f" {cause}", self.name)
+
+    def _curve(self, array: np.ndarray) -> tuple[tuple[float, float], ...]:
+        if array.ndim != 2 or array.shape[1] != 2 or len(array) < 2:
+            raise InputError("must be at least two points, as [[x, y], [x, y], ...]", self.name)
+        for before, after in pairwise(array[:, 0]):
+            if after <= before:
+                cause = f"{number(after, self.unit)} follows {number(before, self.unit)}: list them rising"
+                raise InputError(cause, self.name)
+        return tuple((float(x), float(y)) for x, y in array)
+
+
+def positive(name: str, unit: str, description: str, **more: Any) -> Input:
+    return Input(name, unit, description, min=0, above=True, **more)
+
+
+def non_negative(name: str, unit: str, description: str, **more: Any) -> Input:
+    return Input(name, unit, description, min=0, **more)
+
+
+def friction(name: str, description: str, **more: Any) -> Input:
+    return Input(name, "deg", description, min=0, max=90, below=True, **more)
+
+
+def poisson(name: str, description: str, **more: Any) -> Input:
+    return Input(name, "", description, min=0, max=0.5, **more)

@@ -1,0 +1,76 @@
+"""Array arithmetic that stays exact at its limits, and a root finder for many equations at once."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+
+def expm1_ratio(x: Any) -> Any:
+    """(eˣ − 1)/x, which is 1 at x = 0. Several times faster than `scipy.special.exprel`."""
+    x = x + (x == 0) * 1e-300
+    return np.expm1(x) / x
+
+
+def log1p_ratio(x: Any) -> Any:
+    """ln(1 + x)/x, which is 1 at x = 0."""
+    x = x + (x == 0) * 1e-300
+    return np.log1p(x) / x
+
+
+def snapped(margin: Any) -> Any:
+    """A geometric margin without its rounding error, so that 23.3 − 22.3 − 1 passes."""
+    return np.where(np.abs(margin) < 1e-9, 0.0, margin)
+
+
+def bracketed_root(
+    function: Callable[..., Any], low: Any, high: Any, *args: Any, tolerance: Any, where: Any = True
+) -> Any:
+    """The x in low..high at which abs(function(x, *args)) ≤ tolerance, for every element in `where`.
+
+    Anderson and Björck's false position, with bisection where that is slow. The result is NaN outside
+    `where`, and where the ends do not bracket a root. scipy's elementwise solver does the same job, but
+    its overhead is too high for the inner loop of a model.
+    """
+    shape = np.broadcast_shapes(*(np.shape(x) for x in (low, high, tolerance, where, *args)))
+    root = np.full(shape, np.nan).ravel()
+    index = np.flatnonzero(np.broadcast_to(where, shape))
+
+    def picked(x: Any) -> Any:
+        return np.broadcast_to(x, shape).ravel()[index]
+
+    a, b, tolerance = picked(low), picked(high), picked(tolerance)
+    data = [picked(x) if np.ndim(x) else x for x in args]
+    with np.errstate(all="ignore"):
+        fa, fb = function(a, *data), function(b, *data)
+        at_a, at_b = np.abs(fa) <= tolerance, np.abs(fb) <= tolerance
+        root[index[at_b]] = b[at_b]
+        root[index[at_a]] = a[at_a]
+        live = (np.sign(fa) * np.sign(fb) < 0) & ~at_a & ~at_b
+        for step in range(400):
+            count = np.count_nonzero(live)
+            if count == 0:
+                break
+            if count < 0.6 * live.size:
+                keep = np.flatnonzero(live)
+                a, b, fa, fb, tolerance, index, live = (x[keep] for x in (a, b, fa, fb, tolerance, index, live))
+                data = [x[keep] if np.ndim(x) else x for x in data]
+            x = b - fb * (b - a) / (fb - fa)
+            if step >= 10:
+                x = np.where(((x - a) * (x - b) < 0) & (step % 2 == 1), x, 0.5 * (a + b))
+            elif not np.isfinite(x).all():
+                x = np.where(np.isfinite(x), x, 0.5 * (a + b))
+            fx = function(x, *data)
+            done = np.abs(fx) <= tolerance
+            if step >= 10:
+                done |= (np.abs(b - a) <= 1e-15 * np.abs(x)) & ~np.isnan(fx)
+            done &= live
+            if done.any():
+                root[index[done]] = x[done]
+                live = live & ~done
+            ratio = fx / fb
+            crossed = ratio < 0
+            fa = np.where(crossed, fb, fa * np.where(ratio < 1, 1 - ratio, 0.5))
+            a = np.where(crossed, b, a)
+            b, fb = x, fx
+    return root.reshape(shape)

@@ -1,0 +1,192 @@
+"""The reliability of one design: each limit state, each resistance term, and the system."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from ..messages import Notice, number
+from ..reliability.auto import beside_form, sampled
+from ..reliability.distribution import Distribution, stacked
+from ..reliability.first_order import DesignPoints, design_points
+from ..reliability.margin import Margin
+from ..reliability.methods import level_estimate, plain_estimate, plain_samples
+from ..reliability.plain import count_failures
+from ..reliability.pool import Pool
+from ..reliability.results import Estimate
+from ..reliability.second_order import first_order_estimate, second_order_estimate
+from ..reliability.settings import Settings
+from ..reliability.tally import Tally
+from .case import Case
+
+SHARED_SAMPLES = 200_000  # plain samples that serve every entry at once
+LOW_BETA = 1.5
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What is to be assessed. `parts` are responses with a design point; each entry is a group of them."""
+
+    case: Case
+    parts: tuple[str, ...]
+    entries: Mapping[str, tuple[int, ...]]
+    series: frozenset[str]
+    extra: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, case: Case) -> "Plan":
+        nominal = case.model.evaluate(case.nominal)
+        simple, series = case.responses(nominal)
+        parts = [f"margins.{name}" for name in simple]
+        entries: dict[str, tuple[int, ...]] = {}
+        for check in case.model.limit_states:
+            if check.name in nominal.margins:
+                entries[check.name] = tuple(simple.index(name) for name in series.get(check.name, [check.name]))
+        extra = {name: float(pin) for name, pin in nominal.pins.items()}
+        for term in case.model.terms:
+            value = float(nominal.terms[term.name])
+            entries[term.name] = (len(parts),) if value > 0 else ()
+            if value > 0:
+                parts.append(f"terms.{term.name}")
+                extra[f"_least.{term.name}"] = value / nominal.working.get(term.factor, case.nominal[term.factor])
+        entries["system"] = tuple(range(len(simple)))
+        return cls(case, tuple(parts), entries, frozenset([*series, "system"]), extra)
+
+    def margin(self, group: Sequence[int], pool: Pool) -> Margin:
+        return self.case.margin([self.parts[i] for i in group], pool, self.extra)
+
+    def design_points(self, settings: Settings, pool: Pool) -> DesignPoints:
+        margin = self.margin(range(len(self.parts)), pool)
+        budget = settings.capped(self.case.model.max_calls).budget
+        return design_points(margin, max_calls=margin.space.size * len(self.parts) * (budget // 2))
+
+
+def batched_design_points(plans: Sequence[Plan], settings: Settings, pool: Pool) -> list[DesignPoints]:
+    """FORM for many cases of one model. Those that differ only in their numbers are solved together."""
+    groups: dict[Any, list[int]] = {}
+    for position, plan in enumerate(plans):
+        correlated = {name for pair in plan.case.correlation for name in pair}
+        kinds = tuple((name, _kind(x, name in correlated)) for name, x in plan.case.inputs.items())
+        groups.setdefault((plan.parts, kinds), []).append(position)
+    found: dict[int, DesignPoints] = {}
+    for members in groups.values():
+        first = plans[members[0]]
+        inputs = _together([plans[i].case.inputs for i in members])
+        extra = _together([plans[i].extra for i in members]) | {"_member": np.arange(len(members))}
+        points = replace(first, case=replace(first.case, inputs=inputs), extra=extra).design_points(settings, pool)
+        found |= {position: points.member(i) for i, position in enumerate(members)}
+    return [found[position] for position in range(len(plans))]
+
+
+def _kind(value: Any, correlated: bool) -> Any:
+    if isinstance(value, Distribution):
+        return id(value) if correlated or value.is_constant or value.name == "scipy" else value.name
+    return value if isinstance(value, str | bool | tuple) else float
+
+
+def _together(members: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    together = {}
+    for name, first in members[0].items():
+        column = [member[name] for member in members]
+        if isinstance(first, Distribution):
+            together[name] = stacked(column)
+        else:
+            together[name] = first if all(x == first for x in column) else np.array(column, dtype=float)
+    return together
+
+
+def assess(
+    plan: Plan, settings: Settings, pool: Pool, points: DesignPoints | None = None, system: Estimate | None = None
+) -> dict[str, Estimate]:
+    """Every entry of the plan. `points` and `system` are results that the caller already has."""
+    settings = settings.capped(plan.case.model.max_calls)
+    points = points or plan.design_points(settings, pool)
+    outer = plan.case.outer(pool)
+    groups = list(dict.fromkeys(group for group in plan.entries.values() if group))
+    samples = {"auto": settings.samples or min(SHARED_SAMPLES, settings.budget // 5), "monte_carlo": plain_samples(settings)}
+    count = min(samples.get(settings.method, 0), settings.budget - points.calls // len(plan.parts) * len(plan.entries["system"]))
+    everything = plan.margin(range(len(plan.parts)), pool)
+    tallies = dict(zip(groups, count_failures(everything, groups, 0, max(count, 0), settings, outer), strict=True))
+    solved: dict[tuple[int, ...], Estimate] = {}
+    found = {}
+    for name, group in plan.entries.items():
+        is_term = name not in plan.series and name not in plan.case.model.checks
+        if not group or (is_term and not _varies(plan.margin(group, pool), points, group)):
+            found[name] = Estimate(None, None, None, settings.method, "not_random", 0)
+            continue
+        if name == "system" and system is not None:
+            found[name] = system
+            continue
+        if group not in solved:
+            solved[group] = _estimate(plan.margin(group, pool), points, group, tallies[group], settings, outer)
+        estimate = solved[group]
+        if name in plan.series:
+            kept = () if len(group) == 1 else estimate.warnings  # its one member has given them already
+            estimate = replace(estimate, form=None, warnings=kept)
+        found[name] = estimate
+    return found
+
+
+def _varies(margin: Margin, points: DesignPoints, group: tuple[int, ...]) -> bool:
+    if np.isfinite(points.of(group).beta).any():
+        return True
+    g = margin(3 * np.random.default_rng(0).standard_normal((margin.space.dimension, 64)))
+    return not np.all(g == g[0])
+
+
+def _estimate(
+    margin: Margin, points: DesignPoints, group: tuple[int, ...], plain: Tally, settings: Settings, pool: Pool
+) -> Estimate:
+    method, single = settings.method, len(group) == 1
+    spent = len(group) * points.calls // len(points.points.beta)
+    if single and method == "form":
+        return first_order_estimate(points, group[0])
+    if single and method == "sorm":
+        return second_order_estimate(margin, points, group[0])
+    if method == "monte_carlo":
+        found = plain_estimate(margin, replace(settings, max_calls=max(settings.budget - spent, 1)), pool, plain)
+        found = replace(found, calls=found.calls + spent, monte_carlo=found)
+    elif method == "subset":
+        found = level_estimate(margin, settings)
+        found = replace(found, calls=found.calls + spent)
+    else:
+        found = sampled(margin, points.of(group), spent, settings, pool, plain)
+    return beside_form(found, points.result(group[0])) if single else found
+
+
+def reliability_notices(case: Case, found: Mapping[str, Estimate]) -> Iterator[Notice]:
+    for name, estimate in found.items():
+        for notice in estimate.warnings:
+            yield Notice(notice.code, f"{name}: {notice.message}")
+    system = found["system"]
+    if system.status == "all_failed" or (system.beta is not None and system.beta < LOW_BETA):
+        yield Notice(
+            "low_reliability",
+            f"The system β is {system.beta_text}: this design fails with probability {system.pf:.0%}. Set "
+            "[optimize] target_beta, or design on cautious values with characteristic.",
+        )
+    # Clipping could matter where its share is a hundredth of the system's pf, or a tenth of any other.
+    levels = [0.1 * one.pf for one in found.values() if one.pf] + [0.01 * (system.pf or 1e-4)]
+    for name, distribution in case.random.items():
+        spec = case.spec(name)
+        share = _share_outside(distribution, spec.min, spec.max)
+        if share > max(min(levels), 1e-9):
+            yield Notice(
+                "clipped_samples",
+                f"{name}: {number(100 * share, digits=2)}% of its distribution lies outside its physical range "
+                f"({spec.allowed}), and was clipped to it. A lognormal or a truncated_normal avoids that.",
+            )
+
+
+_SCORES = np.linspace(-8, 8, 1601)
+
+
+def _share_outside(distribution: Distribution, low: float, high: float) -> float:
+    if np.isinf(low) and np.isinf(high):
+        return 0.0
+    x = distribution.from_normal(_SCORES)
+    below = ndtr(np.interp(low, x, _SCORES)) if x[0] < low else 0.0
+    above = ndtr(-np.interp(high, x, _SCORES)) if x[-1] > high else 0.0
+    return float(below + above)

@@ -1,0 +1,98 @@
+"""The result of a calibration, and what its three methods share."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ..messages import InputError, Notice, number, unknown
+from ..reliability.auto import FORM_TOLERANCE
+from ..reliability.first_order import design_points
+from ..reliability.methods import form_then_sample
+from ..reliability.pool import Pool
+from ..reliability.results import FormResult, data_frame
+from ..reliability.settings import Settings
+from .case import Case
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Situation:
+    """One design situation after calibration. `beta_before` is its β under the model's present factors."""
+
+    name: str
+    weight: float
+    solved: float
+    beta: float
+    beta_before: float | None = None
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Safety factors for a target β. A factor that does not exist is None, and a warning says why.
+
+    `solved` is the value of `solve_for` under `design_value`; under `code` each situation has its own.
+    """
+
+    method: str
+    target_beta: float
+    factors: Mapping[str, float | None]
+    solve_for: str | None = None
+    solved: float | None = None
+    design_values: Mapping[str, float] = field(default_factory=dict)
+    present_factors: Mapping[str, float] = field(default_factory=dict)
+    situations: tuple[Situation, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        found = {name: value for name, value in vars(self).items() if name != "warnings"}
+        return found | {"situations": [vars(situation) for situation in self.situations]}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each factor."""
+        columns = {"factor": self.factors, "design_value": self.design_values, "present_factor": self.present_factors}
+        return data_frame({name: column for name, column in columns.items() if column}, dtype=float).rename_axis("name")
+
+
+def chosen_limit_state(case: Case, name: str | None) -> str:
+    """The limit state to calibrate on, which needs a design point."""
+    simple, series = case.responses(case.model.evaluate(case.nominal))
+    if name is None and len(simple) != 1:
+        raise InputError(f"missing: say which of {', '.join(simple) or 'no limit states'} to calibrate on", "limit_state")
+    if name in series:
+        raise InputError(f"{name} is a series system with no design point: choose among {series[name]}", "limit_state")
+    if name is not None and name not in simple:
+        raise InputError(unknown("limit state", name, simple), "limit_state")
+    return name or simple[0]
+
+
+def form_of(case: Case, limit_state: str, pool: Pool) -> FormResult:
+    return design_points(case.margin([f"margins.{limit_state}"], pool)).result()
+
+
+def sampling_check(case: Case, limit_state: str, label: str, settings: Settings, pool: Pool) -> list[Notice]:
+    """Factors rest on FORM's β, so say where sampling does not bear it out."""
+    if case.costly:
+        return []
+    found = form_then_sample(case.margin([f"margins.{limit_state}"], pool), Settings(seed=settings.seed), pool)
+    return [
+        Notice(notice.code, f"{label}: {notice.message} The factors rest on FORM, which is off by over {FORM_TOLERANCE}.")
+        for notice in found.warnings
+        if notice.code == "form_disagrees"
+    ]
+
+
+def factor_between(name: str, nominal: float, value: float, resists: bool) -> tuple[float | None, list[Notice]]:
+    """The factor that divides a resistance, or multiplies a load, from its nominal to its design value."""
+    if nominal == 0 or value / nominal <= 0:
+        cause = "its nominal value is zero" if nominal == 0 else f"its design value, {number(value)}, has reached or passed zero"
+        return None, [Notice("no_factor", f"{name}: no factor exists, because {cause}.")]
+    return (nominal / value if resists == (nominal > 0) else value / nominal), []
+
+
+def input_factor(case: Case, name: str, value: float, alpha: float) -> tuple[float | None, list[Notice]]:
+    if case.spec(name).position:
+        message = f"{name}: a factor has no meaning on a depth or a direction, so use its design value, {value:.5g}."
+        return None, [Notice("no_factor", message)]
+    return factor_between(name, float(case.nominal[name]), value, resists=alpha < 0)

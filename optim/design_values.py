@@ -1,0 +1,48 @@
+"""`design_value`: factors from FORM's design point, once the design is tuned to the target β."""
+
+import numpy as np
+
+from ..messages import Notice, SolverError
+from ..reliability.pool import Pool
+from ..reliability.settings import Settings
+from .calibration import Calibration, Situation, chosen_limit_state, form_of, input_factor, sampling_check
+from .case import Case
+from .tuning import tune
+
+
+def design_value(
+    case: Case,
+    target: float,
+    solve_for: str,
+    ends: tuple[float, float] | None,
+    limit_state: str | None,
+    settings: Settings,
+    pool: Pool,
+) -> Calibration:
+    limit_state = chosen_limit_state(case, limit_state)
+    correlated = solve_for in case.random and any(solve_for in pair for pair in case.correlation)
+
+    def excess(values: np.ndarray) -> np.ndarray:
+        if correlated:  # each mean has a Nataf transform of its own
+            return np.array([form_of(case.at({solve_for: x}), limit_state, pool).beta for x in values], float) - target
+        return form_of(case.at({solve_for: values}), limit_state, pool).beta - target
+
+    tuned = tune(case, solve_for, excess, ends, f"the FORM β of {limit_state} reach {target:g}")
+    case = case.at({solve_for: tuned.value})
+    first = form_of(case, limit_state, pool)
+    if not first.converged:
+        raise SolverError(f"FORM did not converge at {solve_for} = {tuned.value:g}, so there are no factors")
+    factors, warnings = {}, sampling_check(case, limit_state, "calibration", settings, pool)
+    if not tuned.exact:
+        message = f"β jumps past {target:g} at {solve_for} = {tuned.value:g}: the factors are those of β {first.beta:.3f}."
+        warnings.append(Notice("calibration_at_jump", message))
+    for name, value in first.design_point.items():
+        if first.alpha[name] == 0:  # an input that the limit state ignores needs no factor
+            factors[name] = None if case.spec(name).position else 1.0
+            continue
+        factors[name], notices = input_factor(case, name, value, first.alpha[name])
+        warnings += notices
+    situation = Situation("as given", 1.0, tuned.value, first.beta)
+    return Calibration(
+        "design_value", target, factors, solve_for, tuned.value, first.design_point, {}, (situation,), tuple(warnings)
+    )

@@ -1,0 +1,144 @@
+"""Trade-offs: cost against the system β, or against an output."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..messages import Notice
+from ..reliability.results import Estimate, data_frame
+from ..reliability.settings import Settings
+from .continuous import cheapest_continuous
+from .grid import cheapest_on_grid, chunks
+from .screening import Screen, system_estimate
+from .trials import EQUAL_COST, DesignSpace, Trials
+from .variables import from_unit, grid_size
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_BETA_GRID = 100_000  # a larger grid cannot be enumerated when every design needs its β
+ROUNDS = (256, 1024, 4096, 16384)
+
+
+@dataclass(frozen=True)
+class ParetoPoint:
+    """A design on the front. `value` is the other objective. For β, `reliability` has its interval."""
+
+    design: Mapping[str, float]
+    cost: float
+    value: float | None
+    reliability: Estimate | None = None
+
+
+@dataclass(frozen=True)
+class Front:
+    """The designs that pass at nominal values and that no cheaper design betters, cheapest first."""
+
+    objective: str
+    points: tuple[ParetoPoint, ...]
+    exact: bool
+    warnings: tuple[Notice, ...] = ()
+
+    def to_list(self) -> list[dict[str, Any]]:
+        return [
+            {"design": point.design, "cost": point.cost, self.objective: point.value}
+            | ({"pf_interval": point.reliability.pf_interval} if point.reliability else {})
+            for point in self.points
+        ]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each design."""
+        return data_frame([{**p.design, "cost": p.cost, self.objective: p.value} for p in self.points])
+
+
+def undominated(cost: np.ndarray, gain: np.ndarray) -> np.ndarray:
+    """The numbers of the designs whose gain is above that of every design no dearer, cheapest first."""
+    order = np.flatnonzero(~np.isnan(gain))
+    order = order[np.lexsort((-gain[order], cost[order]))]
+    with np.errstate(invalid="ignore"):
+        rise = np.diff(np.maximum.accumulate(gain[order]), prepend=np.nan)
+        better = rise > 1e-12 * np.minimum(np.abs(gain[order]), 1e300)
+    better[:1] = True
+    order = order[better]
+    return order[np.diff(cost[order], append=np.inf) > EQUAL_COST * np.abs(cost[order])]
+
+
+def solve_front(space: DesignSpace, objective: str, sign: float, settings: Settings) -> Front:
+    """`space.score` names the output, which is the better the greater `sign` times it; with none, β."""
+    exact = space.on_grid and (bool(space.score) or grid_size(space.variables) <= MAX_BETA_GRID)
+
+    def gain(tried: Trials) -> np.ndarray:
+        if space.score:
+            return sign * tried.score
+        screen = Screen(space, tried.points, settings.seed)
+        screen.sample(np.arange(len(tried)), ROUNDS[0])
+        return screen.bounds()[1]
+
+    candidates = None
+    for points in chunks(space, "Searching designs") if exact else [_evolved(space, gain, settings.seed)]:
+        tried = space.tried(points)
+        candidates = Trials.joined([*([candidates] if candidates else []), tried[tried.passes]])
+        if space.score:
+            candidates = candidates[undominated(candidates.cost, gain(candidates))]
+    if not candidates:
+        notice = Notice("empty_pareto_front", f"There is no front: no design passes and has a {objective}.")
+        return Front(objective, (), exact, (notice,))
+    if space.score:
+        found = [(i, float(candidates.score[i]), None) for i in range(len(candidates))]
+    else:
+        candidates = candidates.ranked()
+        found = [(i, estimate.beta, estimate) for i, estimate in _race(space, candidates, settings).items()]
+    points = [ParetoPoint(space.design(candidates.points[:, i]), float(candidates.cost[i]), *rest) for i, *rest in found]
+    return Front(objective, tuple(points), exact)
+
+
+def _race(space: DesignSpace, designs: Trials, settings: Settings) -> dict[int, Estimate]:
+    """Sample, more and more, only the designs that could still be on the front. Confirm those that are."""
+    screen = Screen(space, designs.points, settings.seed)
+    alive = np.arange(len(designs))
+    with space.pool.steps("Pareto front", len(ROUNDS)) as advance:
+        for count in ROUNDS:
+            screen.sample(alive, count)
+            least, _, greatest = screen.bounds()
+            alive = np.flatnonzero(greatest >= np.maximum.accumulate(least))
+            advance()
+    beta = screen.bounds()[1]
+    confirmed: dict[int, Estimate] = {}
+    with space.pool.steps("Confirming the front") as advance:
+        # A confirmed β replaces the screened one, and may let in a design that it had hidden.
+        while unconfirmed := [i for i in undominated(designs.cost, beta).tolist() if i not in confirmed]:
+            for i in unconfirmed:
+                confirmed[i] = found = system_estimate(space, designs.points[:, i], settings)
+                beta[i] = found.beta if found.beta is not None else np.inf if found.pf == 0 else -np.inf
+                advance()
+    return {i: confirmed[i] for i in undominated(designs.cost, beta).tolist()}
+
+
+def _evolved(space: DesignSpace, gain: Callable[[Trials], np.ndarray], seed: int) -> np.ndarray:
+    """The last population of NSGA-II, and the cheapest design, which it tends to stop short of."""
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.config import Config
+    from pymoo.core.problem import Problem
+    from pymoo.optimize import minimize
+
+    Config.warnings["not_compiled"] = False  # it would be printed into the JSON on stdout
+
+    class Tradeoff(Problem):
+        def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+            tried = space.tried(from_unit(space.variables, x.T))
+            value = np.zeros(len(tried))
+            if tried.passes.any():
+                value[tried.passes] = gain(tried[tried.passes])
+            # pymoo ignores NaN, so here it is a violated constraint.
+            out["G"] = np.minimum(tried.shortfall + np.isnan(value), 1e30)[:, None]
+            out["F"] = np.nan_to_num(np.column_stack([tried.cost, -value]), posinf=1e30, neginf=-1e30)
+
+    size, generations = (8, 6) if space.case.costly else (80, 120 if space.score else 50)
+    problem = Tradeoff(n_var=len(space.variables), n_obj=2, n_ieq_constr=1, xl=0.0, xu=1.0)
+    found: Any = minimize(problem, NSGA2(pop_size=size), ("n_gen", generations), seed=seed % 2**32)
+    plain = replace(space, score="")
+    cheapest = cheapest_on_grid(plain) if space.on_grid else cheapest_continuous(plain, seed)
+    # `found.X` is None where nothing is feasible, but the population is always there.
+    return np.unique(np.hstack([from_unit(space.variables, found.pop.get("X").T), cheapest.points]), axis=1)

@@ -1,0 +1,51 @@
+"""The sensitivity of a case's outputs and limit states, beside FORM's α²."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..messages import InputError, Notice, unknown
+from ..models.model import Evaluation
+from ..reliability.indices import Experiment, Sensitivity
+from ..reliability.pool import Pool
+from .calibration import form_of
+from .case import Case
+
+
+def response_named(name: str, found: Evaluation) -> str:
+    """`outputs.<x>` or `margins.<x>`. Where both have one name, the bare name is the output."""
+    known = {key: f"margins.{key}" for key in found.margins} | {key: f"outputs.{key}" for key in found.outputs}
+    known |= {f"{kind}.{key}": f"{kind}.{key}" for kind in ("outputs", "margins") for key in getattr(found, kind)}
+    if name not in known:
+        raise InputError(unknown("output or limit state", name, [*found.outputs, *found.margins]))
+    return known[name]
+
+
+def rank_inputs(
+    case: Case, outputs: Sequence[str], method: str | None, samples: int | None, seed: int, pool: Pool
+) -> tuple[dict[str, Sensitivity], list[Notice]]:
+    """The indices of `outputs` or, if none is named, of every limit state that has them."""
+    case.require_random("sensitivity to rank")
+    nominal = case.model.evaluate(case.nominal)
+    simple, series = case.responses(nominal)
+    names = outputs or [f"margins.{name}" if name in nominal.outputs else name for name in (*simple, *series)]
+    try:
+        responses = [response_named(name, nominal) for name in names]
+    except InputError as error:
+        raise InputError(error.cause, "outputs") from None
+    margin = case.margin(responses, pool)
+    experiment = Experiment(margin.space, method, samples, seed, case.model.max_calls)
+    found, notices, errors = {}, [], []
+    for name, response, y in zip(names, responses, experiment.run(margin, case.outer(pool)), strict=True):
+        try:
+            indices = experiment.analyse(y, name)
+        except InputError as error:
+            errors.append(InputError(error.cause, "outputs"))
+            continue
+        kind, _, key = response.partition(".")
+        if kind == "margins" and key in simple and (first := form_of(case, key, pool)).converged:
+            indices = replace(indices, alpha_squared={k: alpha**2 for k, alpha in first.alpha.items()})
+        found[name] = indices
+        notices += indices.warnings
+    if errors and not found:
+        raise errors[0]
+    return found, notices + [Notice("no_sensitivity", f"{error.cause}.") for error in errors]

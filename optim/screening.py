@@ -1,0 +1,104 @@
+"""The system β of many designs at once: batched FORM, checked by a few weighted samples of each."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import log_ndtr, logsumexp, ndtri_exp
+
+from ..reliability.first_order import design_points
+from ..reliability.margin import Margin, failed
+from ..reliability.methods import form_then_sample
+from ..reliability.plain import chunk_size
+from ..reliability.results import Estimate, beta_of
+from ..reliability.settings import SCREEN, Settings, generator
+from .trials import DesignSpace
+
+PLAIN_SHARE = 0.2
+SIGMAS = 3.5  # a design is ruled out only by a margin of this many standard errors
+FORM_SLACK = 0.3  # for a costly model, which cannot afford the samples
+
+
+def system_margin(space: DesignSpace, points: np.ndarray) -> Margin:
+    """The limit states of one design, if `points` is a vector, or of a batch of designs."""
+    case = space.case.at(space.named(points))
+    first = space.case.nominal_at(space.named(points if points.ndim == 1 else points[:, 0]))
+    simple, _ = case.responses(case.model.evaluate(first))
+    return case.margin([f"margins.{name}" for name in simple], space.pool)
+
+
+def system_estimate(space: DesignSpace, point: np.ndarray, settings: Settings) -> Estimate:
+    """The system β of one design by `auto`, whatever method the study reports with."""
+    settings = replace(settings, method="auto").capped(space.case.model.max_calls)
+    found = form_then_sample(system_margin(space, np.ravel(point)), settings, space.case.outer(space.pool))
+    return replace(found, form=None)
+
+
+class Screen:
+    """Bounds on each design's system β, which tighten as it is sampled.
+
+    Every design sees the same random numbers, so that differences between designs are more exact than β.
+    """
+
+    def __init__(self, space: DesignSpace, points: np.ndarray, seed: int) -> None:
+        self.margin, self.seed = system_margin(space, points), seed
+        self.pool = space.case.outer(space.pool)
+        self.count, d = points.shape[1], self.margin.space.dimension
+        found = design_points(self.margin).points
+        self.form_beta = found.beta.reshape(-1, self.count)
+        radius = np.sqrt((found.u**2).sum(axis=0))
+        useful = (radius < 30) & ~(found.beta <= 0)
+        self.centres = np.where(useful, found.u, 0.0).reshape(d, -1, self.count)
+        likely = log_ndtr(-np.where(useful, radius, np.where(found.beta <= 0, 0, 30))).reshape(-1, self.count)
+        shares = 0.9 * np.exp(likely - logsumexp(likely, axis=0)) + 0.1 / len(likely)
+        self.centres = np.concatenate([np.zeros((d, 1, self.count)), self.centres], axis=1)
+        self.shares = np.vstack([np.full(self.count, PLAIN_SHARE), (1 - PLAIN_SHARE) * shares])
+        self.samples, self.total, self.squares = np.zeros((3, self.count))
+
+    @property
+    def series_form_beta(self) -> np.ndarray:
+        """FORM's bound on the system: smooth in the design, and only a guide. NaN where FORM found nothing."""
+        log_pf = logsumexp(log_ndtr(-np.nan_to_num(self.form_beta, nan=np.inf)), axis=0)
+        least = np.fmin.reduce(self.form_beta)
+        return np.where(log_pf < -0.1, np.minimum(-ndtri_exp(np.minimum(log_pf, -0.1)), least), np.minimum(least, -1.3))
+
+    def sample(self, which: np.ndarray, count: int) -> None:
+        """Bring the designs `which` up to `count` samples."""
+        for done in np.unique(self.samples[which]).astype(int):
+            if self.margin.costly or done >= count:
+                continue
+            size = chunk_size(self.margin.space.dimension)
+            members = which[self.samples[which] == done]
+            group = max(1, size // (count - done))
+            tasks = [
+                (members[i : i + group], first, min(size, count - first))
+                for first in range(done, count, size)
+                for i in range(0, len(members), group)
+            ]
+            for (index, _, n), sums in zip(tasks, list(self.pool.map(self._weigh, tasks, "", len(tasks))), strict=True):
+                self.samples[index] += n
+                self.total[index] += sums[0]
+                self.squares[index] += sums[1]
+
+    def _weigh(self, task: tuple[np.ndarray, int, int]) -> tuple[np.ndarray, np.ndarray]:
+        index, first, count = task
+        rng, centres, shares = generator(self.seed, SCREEN, first), self.centres[..., index], self.shares[:, index]
+        strata = (np.arange(count) + rng.random()) / count
+        chosen = (strata > np.cumsum(shares, axis=0)[:-1, :, None]).sum(axis=0)
+        u = centres[:, chosen, np.arange(len(index))[:, None]] + rng.standard_normal((len(centres), 1, count))
+        g = self.margin(u.reshape(len(u), -1), np.repeat(index, count)).reshape(-1, count)
+        exponents = centres.transpose(2, 1, 0) @ u.transpose(1, 0, 2) - 0.5 * (centres**2).sum(axis=0).T[:, :, None]
+        weights = failed(g) / (shares.T[:, :, None] * np.exp(np.minimum(exponents, 600))).sum(axis=1)
+        return weights.sum(axis=1), (weights**2).sum(axis=1)
+
+    def bounds(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The least, the likeliest and the greatest β of each design."""
+        if self.margin.costly:
+            guess = self.series_form_beta
+            greatest = np.nan_to_num(np.fmin.reduce(self.form_beta) + FORM_SLACK, nan=np.inf)
+            return np.nan_to_num(guess - FORM_SLACK, nan=-np.inf), np.nan_to_num(guess, nan=0.0), greatest
+        n = np.maximum(self.samples, 1)
+        pf = self.total / n
+        error = SIGMAS * np.sqrt(np.maximum(self.squares / n - pf**2, 0) / n)
+        most = np.where(pf > 0, pf + 1.5 * error, 1.0)
+        least, likeliest, greatest = beta_of(np.clip([most, pf, pf - error], 0, 1 - 0.5 / n))
+        return np.where(most >= 1, -np.inf, least), likeliest, greatest

@@ -1,0 +1,136 @@
+"""Designs tried at nominal values, and how they rank."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..messages import InputError
+from ..models.model import Evaluation, Values
+from ..reliability.pool import Pool
+from .case import Case
+from .variables import Variable
+
+EQUAL_COST = 1e-10  # relative
+
+
+@dataclass(frozen=True)
+class Trials:
+    """Designs as columns of `points`. `scaled` has a row for each check: its margin over its scale.
+
+    `shortfall` is zero for a design that passes, and grows with how much it lacks. `least` is the least
+    limit-state margin. `score` is whatever the caller asked to have read from each evaluation.
+    """
+
+    points: np.ndarray
+    cost: np.ndarray
+    scaled: np.ndarray
+    shortfall: np.ndarray
+    least: np.ndarray
+    score: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.cost)
+
+    def __getitem__(self, index: Any) -> "Trials":
+        return Trials(*(x[..., index] for x in vars(self).values()))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Trials"]) -> "Trials":
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return cls(*(np.concatenate(column, axis=-1) for column in columns))
+
+    @property
+    def passes(self) -> np.ndarray:
+        return self.shortfall == 0
+
+    def ranked(self) -> "Trials":
+        """Passing designs by cost and, at equal cost, by their least margin. Then the nearest misses."""
+        by_cost = self[np.argsort(self.cost, kind="stable")]
+        with np.errstate(invalid="ignore"):
+            dearer = ~(np.diff(by_cost.cost, prepend=-np.inf) <= EQUAL_COST * np.abs(by_cost.cost))
+        return by_cost[np.lexsort((-by_cost.least, np.cumsum(dearer), by_cost.shortfall))]
+
+    def best(self) -> "Trials":
+        return self[self.shortfall == self.shortfall.min()].ranked()[:1]
+
+
+def scaled_margins(case: Case, values: Values, found: Evaluation) -> dict[str, Any]:
+    """Each margin over its scale, so that checks in different units can be compared. NaN fails worst."""
+    known = {**values, **found.outputs, **found.working}
+    scaled = {}
+    for name, check in case.model.checks.items():
+        if name in found.margins and not check.series:
+            scale = np.abs(known.get(check.scale, 1.0))
+            ratio = found.margins[name] / np.where((scale > 0) & (scale < np.inf), scale, 1.0)
+            scaled[name] = np.where(np.isnan(ratio), -np.inf, ratio)
+    return scaled
+
+
+def cost_of(case: Case, values: Values, found: Evaluation | None) -> Any:
+    if case.cost is None:
+        raise InputError("missing: a design is chosen by its cost, so give [cost] a formula", "cost")
+    with np.errstate(all="ignore"):
+        return case.cost.function({**values, **found.outputs} if found and case.cost.needs_outputs else values)
+
+
+@dataclass(frozen=True)
+class DesignSpace:
+    """A case and the variables to choose. `score` names a response to keep: `outputs.<x>` or `margins.<x>`."""
+
+    case: Case
+    variables: Sequence[Variable]
+    pool: Pool = field(default_factory=lambda: Pool(1))
+    score: str = ""
+
+    @property
+    def on_grid(self) -> bool:
+        return not any(variable.continuous for variable in self.variables)
+
+    def named(self, points: np.ndarray) -> dict[str, Any]:
+        return {variable.name: row for variable, row in zip(self.variables, points, strict=True)}
+
+    def design(self, point: np.ndarray) -> Mapping[str, float]:
+        """One point by name, with whole numbers as such."""
+        named = self.named(np.ravel(point))
+        return {k: int(x) if self.case.spec(k).kind == "integer" else float(x) for k, x in named.items()}
+
+    def neighbours(self, point: np.ndarray, nudge: float = 0.0) -> list[np.ndarray]:
+        """The points one step away in a discrete variable, or `nudge` of its range in a continuous one."""
+        found = []
+        for i, variable in enumerate(self.variables):
+            here = point[i, 0]
+            for way in (-1, 1):
+                other = point.copy()
+                if variable.continuous:
+                    other[i] = np.clip(here + way * nudge * (variable.high - variable.low), *variable.ends)
+                else:
+                    other[i] = variable.value(np.clip(variable.position(here) + way, 0, variable.count - 1))
+                if other[i, 0] != here:
+                    found.append(other)
+        return found
+
+    def costs(self, points: np.ndarray) -> np.ndarray:
+        """The cost where it is known without the model; otherwise −∞, which rules no design out."""
+        if self.case.cost is not None and self.case.cost.needs_outputs:
+            return np.full(points.shape[1], -np.inf)
+        cost = cost_of(self.case, self.case.nominal_at(self.named(points)), None)
+        return np.broadcast_to(np.where(np.isfinite(cost), cost, np.inf), points.shape[1:])
+
+    def tried(self, points: np.ndarray) -> Trials:
+        shape, checks = points.shape[1:], self.case.model.checks
+        values = self.case.nominal_at(self.named(points))
+        found = self.case.evaluate(values, self.pool)
+        cost = np.broadcast_to(cost_of(self.case, values, found), shape)
+        scaled = {k: np.broadcast_to(x, shape) for k, x in scaled_margins(self.case, values, found).items()}
+        shortfall, least = np.where(np.isfinite(cost), 0.0, np.inf), np.full(shape, np.inf)
+        for name, margin in scaled.items():
+            # A design that cannot be built is a worse miss than one that is too weak.
+            shortfall = shortfall + np.clip(-margin, 0, 1e100) + 1e6 * (checks[name].detailing & (margin < 0))
+        for check in self.case.model.limit_states:
+            least = np.minimum(least, found.margins.get(check.name, np.inf))
+        kind, _, name = self.score.partition(".")
+        score = np.broadcast_to(getattr(found, kind)[name] if kind else 0.0, shape)
+        rows = np.array(list(scaled.values())).reshape(len(scaled), *shape)
+        return Trials(points, np.where(np.isfinite(cost), cost, np.inf), rows, shortfall, least, score)

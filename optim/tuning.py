@@ -1,0 +1,84 @@
+"""Tuning one input until some function of the design is zero."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..messages import InputError, number
+from ..models.numerics import bracketed_root
+from ..reliability.distribution import Distribution
+from .case import Case
+
+POINTS, COSTLY_POINTS = 129, 7
+
+
+@dataclass(frozen=True)
+class Tuned:
+    """`exact` is false where the function jumps past zero; `value` is then just on its passing side."""
+
+    value: float
+    exact: bool
+
+
+def _candidates(case: Case, name: str, ends: tuple[float, float] | None) -> tuple[np.ndarray, float]:
+    spec, given = case.spec(name), case.inputs[name]
+    if spec.kind != "number":
+        raise InputError(f"{name} is not a continuous number, so it cannot be tuned", "solve_for")
+    start = float(given.mean if isinstance(given, Distribution) else given)
+    count = COSTLY_POINTS if case.costly else POINTS
+    if ends:
+        points = np.linspace(*ends, count)
+    elif case.costly:
+        points = (start or 1.0) * np.geomspace(0.25, 4, count)
+    else:
+        reach = (abs(start) or 1.0) * np.geomspace(1e-2, 1e6, count // 2)
+        points = np.concatenate([start - reach, [start], start + reach, start * np.geomspace(1e-6, 0.5, count // 4)])
+    low, high = ends or spec.bounds
+    if case.model.breakpoints:
+        jumps = np.array(case.model.breakpoints(case.nominal).get(name, ()))
+        points = np.concatenate([points, jumps, jumps + 1e-6])
+    points = np.unique(np.clip(points, low, high))
+    if name in case.random:
+        points = np.array([x for x in points if _can_move(case.random[name], x)])
+    return points, start
+
+
+def _can_move(distribution: Distribution, mean: float) -> bool:
+    try:
+        distribution.with_mean(mean)
+    except InputError:
+        return False
+    return True
+
+
+def tune(
+    case: Case, name: str, function: Callable[[np.ndarray], np.ndarray], ends: tuple[float, float] | None, aim: str
+) -> Tuned:
+    """The value of an input at which `function` is zero, within `ends` or its physical range.
+
+    Margins need not be monotonic, so the range is scanned. Of several crossings, one that can be built wins,
+    then a true zero over a jump, and then the nearest to the input's given value, or the least within `ends`.
+    """
+    points, start = _candidates(case, name, ends)
+    values = function(points)
+    points, values = points[~np.isnan(values)], values[~np.isnan(values)]
+    at = np.flatnonzero(np.diff(values >= 0))
+    if len(at) == 0:
+        where = f" between {number(points[0])} and {number(points[-1])}" if len(points) else ""
+        raise InputError(f"no value of {name}{where} makes {aim}", "solve_for")
+    sizes = np.abs([values[at], values[at + 1]])
+    scale = np.where(np.isfinite(sizes), sizes, 0).max(axis=0)
+    tolerance = (1e-2 if case.costly else 1e-9) * np.minimum(scale, np.median(np.abs(values)))
+    roots = bracketed_root(function, points[at], points[at + 1], tolerance=tolerance)
+    passing = np.where(values[at] >= 0, points[at], points[at + 1])
+    roots = np.where(np.isnan(roots), passing, roots)
+    exact = np.abs(function(roots)) <= np.maximum(tolerance, 1e-5 * scale)
+    roots = np.where(exact, roots, roots + np.clip(passing - roots, -1e-7, 1e-7))
+    buildable = np.ones(len(roots), dtype=bool)
+    if rules := [rule.name for rule in case.model.rules if rule.detailing]:
+        margins = case.model.evaluate(case.nominal_at({name: roots})).margins
+        for rule in rules:
+            buildable &= margins.get(rule, 0.0) >= 0
+    best = np.lexsort((roots if ends else np.abs(roots - start), ~exact, ~buildable))[0]
+    return Tuned(float(roots[best]), bool(exact[best]))

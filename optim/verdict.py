@@ -1,0 +1,163 @@
+"""One design, chosen or given: whether it passes, what governs it, and what it lacks."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..messages import InputError, Notice, number
+from ..reliability.first_order import design_points
+from ..reliability.pool import Pool
+from ..reliability.results import Estimate, data_frame
+from ..reliability.settings import Settings
+from .case import Case
+from .continuous import cheapest_continuous
+from .grid import cheapest_on_grid
+from .screening import system_margin
+from .target import cheapest_for_target, confirmed_estimate
+from .trials import DesignSpace, cost_of, scaled_margins
+from .variables import Variable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Design:
+    """The cheapest design that passes or, where `feasible` is false, the nearest miss.
+
+    `shortfalls` gives what each failing check lacks, in its own unit; `target_beta` is among them if it is
+    missed. With a target, `reliability` is the sampled system β, and `limiting_input` the input that most
+    limits a β out of reach.
+    """
+
+    feasible: bool
+    design: Mapping[str, float]
+    cost: float | None
+    governing: str | None
+    active_bounds: tuple[str, ...]
+    outputs: Mapping[str, float]
+    margins: Mapping[str, float]
+    shortfalls: Mapping[str, float] = field(default_factory=dict)
+    reliability: Estimate | None = None
+    limiting_input: str | None = None
+    warnings: tuple[Notice, ...] = ()
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row."""
+        row = {**self.design, "cost": self.cost, "feasible": self.feasible, "governing": self.governing}
+        return data_frame([row | ({"beta": self.reliability.beta} if self.reliability else {})])
+
+
+def solve_design(
+    case: Case, variables: Sequence[Variable], target: float | None, settings: Settings, pool: Pool
+) -> Design:
+    """Choose the variables, if there are any, and judge the design."""
+    space, point, estimate = DesignSpace(case, variables, pool), np.empty((0, 1)), None
+    if variables:
+        best = cheapest_on_grid(space) if space.on_grid else cheapest_continuous(space, settings.seed)
+        if not np.isfinite(best.cost[0]):
+            raise InputError("the cost is NaN or infinite for every design", "cost")
+        if target is not None and best.passes[0]:
+            confirmed = cheapest_for_target(space, best, target, settings)
+            best, estimate = confirmed.trial, confirmed.estimate
+        point = best.points
+    design = space.design(point)
+    values = case.nominal_at(design)
+    if case.model.check:
+        case.model.check(values)
+    found = case.model.evaluate(values)
+    margins = {name: float(found.margins[name]) for name in case.model.checks if name in found.margins}
+    shortfalls = {name: -margin for name, margin in margins.items() if not margin >= 0}
+    governing = _governing(space, point, scaled_margins(case, values, found))
+    warnings = list(_nominal_notices(case, bool(variables), shortfalls))
+    limiting = None
+    if target is not None and not shortfalls:
+        estimate = estimate or confirmed_estimate(space, point, target, settings)
+        weakest, limiting = _weakest(space, point, case.responses(found)[0])
+        low = float(estimate.beta_interval[0])
+        if low < target or not variables or _blocked_by(space, point) is None:
+            governing = weakest or governing
+        if low < target:
+            shortfalls["target_beta"] = target - low
+            warnings.append(_out_of_reach(bool(variables), target, estimate, weakest, limiting))
+    return Design(
+        feasible=not shortfalls,
+        design=design,
+        cost=None if case.cost is None else float(cost_of(case, values, found)),
+        governing=governing,
+        active_bounds=tuple(v.name for v in variables if _at_bound(v, design[v.name])),
+        outputs={name: float(value) for name, value in found.outputs.items()},
+        margins=margins,
+        shortfalls=shortfalls,
+        reliability=estimate,
+        limiting_input=limiting if "target_beta" in shortfalls else None,
+        warnings=tuple(warnings),
+    )
+
+
+def _at_bound(variable: Variable, value: float) -> bool:
+    low, high = variable.ends
+    return low < high and min(value - low, high - value) <= 1e-6 * (high - low) * variable.continuous
+
+
+def _cheaper_neighbours(space: DesignSpace, point: np.ndarray) -> Any:
+    neighbours = space.neighbours(point, nudge=1e-4)
+    if not neighbours or space.case.costly:
+        return None
+    tried = space.tried(np.hstack([point, *neighbours]))
+    return tried[1:][tried.cost[1:] < tried.cost[0]]
+
+
+def _blocked_by(space: DesignSpace, point: np.ndarray) -> np.ndarray | None:
+    """Which checks stop the cheaper neighbours. None if one of them passes, or if there are none."""
+    cheaper = _cheaper_neighbours(space, point)
+    return None if not cheaper or cheaper.passes.any() else cheaper.scaled < 0
+
+
+def _governing(space: DesignSpace, point: np.ndarray, scaled: Mapping[str, Any]) -> str | None:
+    """The tightest check: among those that fail; else among those that stop a cheaper design; else of all."""
+    checks = space.case.model.checks
+    candidates = [name for name, margin in scaled.items() if margin < 0]
+    if not candidates and (blocked := _blocked_by(space, point)) is not None:
+        candidates = [name for name, row in zip(scaled, blocked, strict=True) if row.any()]
+        # Too little strength is the deeper reason, where a step would break a detailing rule as well.
+        candidates = [name for name in candidates if not checks[name].detailing] or candidates
+    candidates = candidates or [name for name in scaled if not checks[name].detailing] or list(scaled)
+    return min(candidates, key=lambda name: float(scaled[name]), default=None)
+
+
+def _weakest(space: DesignSpace, point: np.ndarray, names: Sequence[str]) -> tuple[str | None, str | None]:
+    """The limit state of least FORM β, and its input of greatest α²."""
+    found = design_points(system_margin(space, np.ravel(point)))
+    if np.isnan(found.points.beta).all():
+        return None, None
+    part = int(np.nanargmin(found.points.beta))
+    alpha = found.result(part).alpha
+    return names[part], max(alpha, key=lambda name: abs(alpha[name]))
+
+
+def _nominal_notices(case: Case, searched: bool, shortfalls: Mapping[str, float]) -> Iterator[Notice]:
+    lacks = []
+    for name, amount in shortfalls.items():
+        check = case.model.checks[name]
+        if np.isnan(amount):
+            yield Notice("nan_margin", f"{name}: the margin is NaN at nominal values, which counts as failure.")
+        lacks.append(f"{name} lacks {number(amount, check.unit)}" if np.isfinite(amount) else f"{name} fails")
+    if lacks and searched:
+        yield Notice("no_feasible_design", f"No design in the ranges passes. In the nearest miss, {'; '.join(lacks)}.")
+    elif lacks:
+        yield Notice("design_fails", f"The design fails: {'; '.join(lacks)}.")
+
+
+def _out_of_reach(searched: bool, target: float, found: Estimate, weakest: str | None, limiting: str | None) -> Notice:
+    if searched:
+        message = f"target_beta {target:g} is out of reach: the highest system β in the ranges is {found.beta_text}."
+    else:
+        message = f"The design misses target_beta {target:g}: its system β is {found.beta_text}."
+    if found.beta_interval[1] >= target:
+        message += " The lower end of its 95% interval must reach the target; more max_calls would narrow it."
+    if limiting:
+        message += f" The scatter of {limiting} limits it most, through {weakest}."
+    return Notice("target_beta_not_reached", message)

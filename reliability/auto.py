@@ -1,0 +1,90 @@
+"""`auto`: FORM for the design point, and pf from whichever kind of sampling suits the problem."""
+
+from dataclasses import replace
+
+from ..messages import Notice
+from .design_point import Points
+from .exploration import Exploration
+from .importance import adapted, weigh_failures
+from .margin import Margin
+from .plain import sample_more, sample_to_cov
+from .pool import Pool
+from .results import Estimate, FormResult
+from .settings import EXPLORE, Settings, generator
+from .tally import Tally
+
+PILOT = 4000
+LEAST_PLAIN = 10_000
+PLAIN_ENOUGH = 50_000
+COMMON = 0.2  # above this pf, weighting gains nothing over plain samples
+BOUND_SAMPLES = 200_000  # spent on the bound where no failure is found
+FORM_TOLERANCE = 0.1
+
+
+def sampled(
+    margin: Margin, seeds: Points, spent: int, settings: Settings, pool: Pool, plain: Tally | None = None
+) -> Estimate:
+    """pf of `margin`, given FORM's design points, the calls they took, and any plain samples so far."""
+    left, plain = settings.budget - spent, plain or Tally()
+    forced = settings.method == "importance"
+    if not plain.samples and not forced:
+        plain = sample_more(margin, plain, min(settings.samples or min(PILOT, left // 5), left), settings, pool)
+    affordable = min(max(PLAIN_ENOUGH, 1.5 * plain.samples), left)
+    use_plain = plain.failures >= 5 and (plain.needed(settings.cov) <= affordable or plain.pf > COMMON)
+    weighted, explored_calls = None, 0
+    if not use_plain:
+        weighted, explored_calls = _importance(margin, seeds, left - plain.samples, settings, pool)
+        explored_calls += weighted.samples if weighted else 0
+    if weighted and weighted.total > 0:
+        found = weighted.estimate("importance")
+    else:
+        left -= explored_calls
+        plain = sample_more(margin, plain, min(LEAST_PLAIN if use_plain else BOUND_SAMPLES, left), settings, pool)
+        if plain.failures:
+            plain = sample_to_cov(margin, plain, left, settings, pool)
+        found = plain.estimate("monte_carlo")
+    found = replace(
+        found,
+        calls=spent + explored_calls + plain.samples,
+        monte_carlo=plain.estimate("monte_carlo") if plain.samples else None,
+    )
+    return found if forced and settings.samples else with_cov_warning(found, settings)
+
+
+def _importance(
+    margin: Margin, seeds: Points, left: int, settings: Settings, pool: Pool
+) -> tuple[Tally | None, int]:
+    """The weighted samples, if any failure is known, and the calls spent before them."""
+    explored = Exploration(margin, seeds, min(int(0.35 * left), 150_000), generator(settings.seed, EXPLORE))
+    explored.run()
+    start, calls = explored.mixture(), explored.calls
+    if start is None:
+        return None, calls
+    mixture, pf, more = adapted(explored, *start, int(0.25 * left), settings.seed)
+    return weigh_failures(margin, mixture, pf, left - calls - more, settings, pool), calls + more
+
+
+def with_cov_warning(found: Estimate, settings: Settings) -> Estimate:
+    imprecise = found.status == "ok" and found.cov > settings.cov
+    if not imprecise and not (found.status == "no_failures" and found.calls >= settings.budget):
+        return found
+    reached = f"the cov of pf is {found.cov:.2g}" if imprecise else "no sample had failed"
+    message = (
+        f"Sampling stopped at {found.calls:,} evaluations, where {reached}; the target cov is "
+        f"{settings.cov:g}. Go by the interval, or raise max_calls."
+    )
+    return replace(found, warnings=(*found.warnings, Notice("target_cov_not_met", message)))
+
+
+def beside_form(found: Estimate, first: FormResult) -> Estimate:
+    """`found` with FORM's result beside it, and a warning where the two disagree."""
+    warnings = found.warnings
+    if first.beta is None:
+        warnings += first.warnings if found.status == "ok" else ()
+    elif found.pf_interval is not None:
+        low, high = found.beta_interval
+        off = abs(first.beta - (found.beta if found.beta is not None else min(max(first.beta, low), high)))
+        if off > FORM_TOLERANCE and not low <= first.beta <= high:
+            message = f"FORM gives β {first.beta:.2f}, but sampling gives {found.beta_text}. Trust the sampling."
+            warnings += (Notice("form_disagrees", message),)
+    return replace(found, form=first, warnings=warnings)

@@ -1,0 +1,138 @@
+"""Distributions that lie between `min` and `max`. Spatial averaging draws them in towards their mean."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import betainccinv, betaincinv, log_ndtr, ndtr, ndtri_exp
+
+from ..messages import InputError
+from ..models.requirements import refuse
+from .distribution import Distribution, by_tail, finite, spread
+
+
+def _ends(low: Any, high: Any) -> tuple[Any, Any]:
+    low, high = finite("min", low), finite("max", high)
+    refuse(low > high, "max", "{} is below min, which is {}", high, low)
+    return low, high
+
+
+def _towards(mean: Any, shrink: Any, *points: Any) -> tuple[Any, ...]:
+    return points if np.all(shrink == 1) else tuple(mean + shrink * (point - mean) for point in points)
+
+
+class Uniform(Distribution):
+    """`Uniform(min=2, max=5)`."""
+
+    name = "uniform"
+
+    def __init__(self, min: Any = None, max: Any = None, **options: Any) -> None:
+        super().__init__({"min": min, "max": max}, **options)
+        low, high = _ends(min, max)
+        mean = 0.5 * (low + high)
+        low, high = _towards(mean, self._shrink, low, high)
+        self._define(mean, (high - low) / np.sqrt(12), low, high)
+
+    def _quantile(self, u: Any, *parameters: Any) -> Any:
+        low, high = parameters
+        inside = (high - low) * ndtr(-np.abs(u))
+        return np.where(u <= 0, low + inside, high - inside)[()]
+
+
+class Triangular(Distribution):
+    """`Triangular(min=1, mode=2, max=5)`."""
+
+    name = "triangular"
+
+    def __init__(self, min: Any = None, mode: Any = None, max: Any = None, **options: Any) -> None:
+        super().__init__({"min": min, "mode": mode, "max": max}, **options)
+        (low, high), mode = _ends(min, max), finite("mode", mode)
+        refuse((mode < low) | (mode > high), "mode", "{} is outside {}..{}", mode, low, high)
+        mean = (low + mode + high) / 3
+        low, mode, high = _towards(mean, self._shrink, low, mode, high)
+        std = np.sqrt((high - low) ** 2 + (mode - low) ** 2 + (high - mode) ** 2) / 6
+        self._define(mean, std, low, mode, high)
+
+    def _quantile(self, u: Any, *parameters: Any) -> Any:
+        low, mode, high = parameters
+        width, below, above = high - low, ndtr(u), ndtr(-u)
+        rising = np.where(u <= 0, below * width <= mode - low, above * width >= high - mode)
+        left, right = np.sqrt(below * width * (mode - low)), np.sqrt(above * width * (high - mode))
+        # Where the mode is an end, measure from that end, or the tail beside it would round away.
+        left = np.where(mode == high, width - width * above / (1 + np.sqrt(below)), left)
+        from_low = np.where(mode == low, low + width * below / (1 + np.sqrt(above)), high - right)
+        return np.where(rising, low + left, from_low)[()]
+
+
+class Beta(Distribution):
+    """`Beta(mean=30, cov=0.1, min=20, max=45)`."""
+
+    name = "beta"
+
+    def __init__(
+        self,
+        mean: Any = None,
+        std: Any = None,
+        *,
+        cov: Any = None,
+        min: Any = None,
+        max: Any = None,
+        **options: Any,
+    ) -> None:
+        super().__init__({"mean": mean, "std": std, "cov": cov, "min": min, "max": max}, **options)
+        mean, (low, high) = finite("mean", mean), _ends(min, max)
+        refuse((mean <= low) | (mean >= high), "mean", "{} is not inside {}..{}", mean, low, high)
+        std, most = spread(mean, std, cov), np.sqrt((mean - low) * (high - mean))
+        refuse(std >= most, "std", "{} is too wide for that mean, min and max: it must be below {}", std, most)
+        std = std * self._shrink
+        with np.errstate(divide="ignore"):
+            size = ((most / std) ** 2 - 1) / (high - low)
+        self._define(mean, std, low, high, size * (mean - low), size * (high - mean))
+
+    def _quantile(self, u: Any, *parameters: Any) -> Any:
+        low, high, a, b = parameters
+        share = by_tail(u, lambda p, a, b: betaincinv(a, b, p), lambda q, a, b: betainccinv(a, b, q), a, b)
+        return low + (high - low) * share
+
+
+class TruncatedNormal(Distribution):
+    """A normal of the given `mean` and spread, cut at `min`, `max` or both. Its nominal is its true mean."""
+
+    name = "truncated_normal"
+
+    def __init__(
+        self,
+        mean: Any = None,
+        std: Any = None,
+        *,
+        cov: Any = None,
+        min: Any = None,
+        max: Any = None,
+        **options: Any,
+    ) -> None:
+        if min is None and max is None:
+            raise InputError("a truncated_normal needs min, max or both")
+        low = np.asarray(-np.inf if min is None else min, dtype=float)[()]
+        high = np.asarray(np.inf if max is None else max, dtype=float)[()]
+        ends = {"min": None if np.all(low == -np.inf) else low, "max": None if np.all(high == np.inf) else high}
+        super().__init__({"mean": mean, "std": std, "cov": cov} | ends, **options)
+        centre = finite("mean", mean)
+        scale = spread(centre, std, cov)
+        refuse(low >= high, "max", "{} must be above min, which is {}", high, low)
+        refuse((scale == 0) & ((centre < low) | (centre > high)), "mean", "{} is outside min..max", centre)
+        unit = np.where(scale == 0, 1.0, scale)
+        a, b = (low - centre) / unit, (high - centre) / unit
+        with np.errstate(all="ignore"):
+            near, far = np.where(a > 0, -a, b), np.where(a > 0, -b, a)
+            log_mass = log_ndtr(near) + np.log1p(-np.exp(log_ndtr(far) - log_ndtr(near)))
+            at_a, at_b = (np.exp(-0.5 * x * x - log_mass) / np.sqrt(2 * np.pi) for x in (a, b))
+            tilt = np.where(at_a > 0, a * at_a, 0) - np.where(at_b > 0, b * at_b, 0)
+        mean = centre + scale * (at_a - at_b)
+        std = scale * np.sqrt(np.maximum(1 + tilt - (at_a - at_b) ** 2, 0)) * self._shrink
+        self._define(mean, std, *_towards(mean, self._shrink, centre), scale * self._shrink, a, b, log_mass[()])
+
+    def _quantile(self, u: Any, *parameters: Any) -> Any:
+        centre, scale, a, b, log_mass = parameters
+        below = np.logaddexp(log_ndtr(a), log_ndtr(u) + log_mass)
+        above = np.logaddexp(log_ndtr(-b), log_ndtr(-u) + log_mass)
+        z = np.where(below < above, 1.0, -1.0) * ndtri_exp(np.minimum(below, above))
+        return centre + scale * np.clip(z, a, b)

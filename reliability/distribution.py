@@ -1,0 +1,180 @@
+"""What every distribution shares: its moments, its nominal value, and its map from standard normal space."""
+
+import copy
+from collections.abc import Sequence
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from ..messages import InputError
+from ..models.requirements import refuse
+
+
+def variance_reduction(scale_of_fluctuation: Any, averaging_length: Any) -> Any:
+    """Vanmarcke's Γ² = 2(x − 1 + e⁻ˣ)/x², with x = 2L/θ and both lengths in one unit.
+
+    >>> print(f"{variance_reduction(2.0, 1.0):.4f}")
+    0.7358
+    """
+    x = 2 * np.asarray(averaging_length, dtype=float) / scale_of_fluctuation
+    safe = np.maximum(x, 1e-4)
+    return np.where(x < 1e-4, 1 - x / 3 + x * x / 12, 2 * (safe + np.expm1(-safe)) / safe**2)[()]
+
+
+def finite(name: str, value: Any) -> Any:
+    """A parameter as a float, or as an array of them."""
+    if value is None:
+        raise InputError("missing", name)
+    try:
+        array = np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{value!r} is not a number", name) from None
+    if not np.isfinite(array).all():
+        raise InputError("must be a finite number", name)
+    return array[()]
+
+
+def spread(mean: Any, std: Any, cov: Any) -> Any:
+    """The standard deviation, from whichever of `std` and `cov` is given."""
+    if (std is None) == (cov is None):
+        raise InputError("give either cov or std" + (", not both" if std is not None else ""))
+    name = "cov" if std is None else "std"
+    value = finite(name, cov if std is None else std)
+    refuse(value < 0, name, "{} must be ≥ 0", value)
+    if std is not None:
+        return value
+    refuse(mean == 0, "cov", "has no meaning where the mean is 0: give std")
+    return np.abs(mean) * value
+
+
+class Distribution:
+    """A random input. `mean` and `std` are its true moments, after any spatial averaging.
+
+    Every distribution takes these keywords beside its own: `characteristic`, the non-exceedance fractile
+    to use as the nominal value; and `scale_of_fluctuation` with `averaging_length`, which reduce its
+    variance. A parameter may be an array, which makes a batch of problems.
+    """
+
+    name: ClassVar[str]
+    mean: Any
+    std: Any
+    _parameters: tuple[Any, ...]
+
+    def __init__(
+        self,
+        arguments: dict[str, Any],
+        *,
+        characteristic: float | None = None,
+        scale_of_fluctuation: float | None = None,
+        averaging_length: float | None = None,
+    ) -> None:
+        options = {
+            "characteristic": characteristic,
+            "scale_of_fluctuation": scale_of_fluctuation,
+            "averaging_length": averaging_length,
+        }
+        self._arguments = {k: finite(k, v) for k, v in (arguments | options).items() if v is not None}
+        self.characteristic = characteristic
+        if characteristic is not None and not 0 < characteristic < 1:
+            raise InputError(f"{characteristic:g} must be a fractile between 0 and 1", "characteristic")
+        self._shrink: Any = 1.0
+        if scale_of_fluctuation is not None or averaging_length is not None:
+            if scale_of_fluctuation is None or averaging_length is None:
+                raise InputError("spatial averaging needs both scale_of_fluctuation and averaging_length")
+            refuse(scale_of_fluctuation <= 0, "scale_of_fluctuation", "{} must be > 0", scale_of_fluctuation)
+            refuse(averaging_length < 0, "averaging_length", "{} must be ≥ 0", averaging_length)
+            self._shrink = np.sqrt(variance_reduction(scale_of_fluctuation, averaging_length))
+
+    def _define(self, mean: Any, std: Any, *parameters: Any) -> None:
+        self.mean, self.std, self._parameters = mean, std, parameters
+        self.shape: tuple[int, ...] = np.broadcast_shapes(*(np.shape(x) for x in (mean, std, *parameters)))
+        self._degenerate = bool(np.any(std == 0))
+        self.is_constant = bool(np.all(std == 0))
+
+    def _quantile(self, u: Any, *parameters: Any) -> Any:
+        raise NotImplementedError
+
+    def from_normal(self, u: Any) -> Any:
+        """The value that is not exceeded with probability Φ(u). Exact in both tails."""
+        if not self._degenerate:
+            return self._quantile(u, *self._parameters)
+        with np.errstate(all="ignore"):
+            return np.where(self.std == 0, self.mean, self._quantile(u, *self._parameters))[()]
+
+    @property
+    def nominal(self) -> Any:
+        """The mean, or the characteristic fractile."""
+        return self.mean if self.characteristic is None else self.from_normal(ndtri(self.characteristic))
+
+    def with_mean(self, mean: Any) -> Self:
+        """The same distribution about another mean. It keeps its cov or its std, whichever it was given."""
+        if "mean" in self._arguments:
+            moved = {"mean": mean}
+        else:
+            moved = {k: v + (mean - self.mean) for k, v in self._arguments.items() if k in ("min", "mode", "max")}
+        return self._with(self._arguments | moved)
+
+    def _with(self, arguments: dict[str, Any]) -> Self:
+        return type(self)(**arguments)
+
+    def _mapped(self, moments_and_parameters: Sequence[Any]) -> Self:
+        other = copy.copy(self)
+        other.mean, other.std, *parameters = moments_and_parameters
+        other._parameters, other.shape = tuple(parameters), np.shape(other.mean)
+        return other
+
+    def _members(self, shape: tuple[int, ...], index: Any) -> Self:
+        """The members `index` of a batch of that shape, flattened."""
+        return self._mapped([np.broadcast_to(x, shape).flat[index] for x in (self.mean, self.std, *self._parameters)])
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{k}={v}' for k, v in self._arguments.items())})"
+
+
+def stacked(members: Sequence[Distribution]) -> Distribution:
+    """Distributions of one kind as a single batch."""
+    if all(member is members[0] for member in members):
+        return members[0]
+    rows = [(member.mean, member.std, *member._parameters) for member in members]
+    return members[0]._mapped(list(np.array(rows).T))
+
+
+def by_tail(u: Any, lower: Any, upper: Any, *parameters: Any) -> Any:
+    """lower(Φ(u), …) below the median and upper(1 − Φ(u), …) above it, so that neither tail is rounded."""
+    u, *arrays = np.broadcast_arrays(u, *parameters)
+    x, low = np.empty(u.shape), u <= 0
+    x[low] = lower(ndtr(u[low]), *(array[low] for array in arrays))
+    x[~low] = upper(ndtr(-u[~low]), *(array[~low] for array in arrays))
+    return x[()]
+
+
+class Frozen(Distribution):
+    """A frozen scipy distribution."""
+
+    name = "scipy"
+
+    def __init__(self, frozen: Any, shift: Any = 0.0) -> None:
+        super().__init__({})
+        median = frozen.ppf(0.5)
+        if np.ndim(median) or not np.isfinite(median):
+            raise InputError("a scipy distribution needs valid parameters, each a single number")
+        self.frozen = frozen
+        mean = frozen.mean()
+        self._define((mean if np.isfinite(mean) else median) + shift, frozen.std(), shift)
+
+    def _quantile(self, u: Any, *parameters: Any) -> Any:
+        return by_tail(u, self.frozen.ppf, self.frozen.isf) + parameters[0]
+
+    def with_mean(self, mean: Any) -> "Frozen":
+        return Frozen(self.frozen, self._parameters[0] + mean - self.mean)
+
+    def __repr__(self) -> str:
+        return f"scipy distribution of mean {self.mean}"
+
+
+def as_distribution(value: Any) -> Distribution | None:
+    """`value` if it is a distribution, ours or scipy's; None if it is not."""
+    if isinstance(value, Distribution):
+        return value
+    return Frozen(value) if hasattr(value, "ppf") and hasattr(value, "isf") else None

@@ -1,0 +1,145 @@
+"""The search for every failure region, before any importance sampling.
+
+Subset simulation and FORM both follow the margin's values, and can lose the region that matters most.
+Widened normals look only at its sign, so they find what those two miss; FORM from their failures then
+finds each region's design point.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import ndtr
+
+from . import subset
+from .design_point import Points, Search
+from .gaussian import Gaussian
+from .margin import Margin, failed
+from .mixture import Mixture
+from .results import beta_of
+
+WIDENINGS = (1.5, 2.0, 3.0, 4.5)
+FARTHEST_BETA = 35.0  # beyond it, pf is too small for a float
+NEGLIGIBLE = 1e-4  # of the greatest region's probability
+MAX_DESIGN_POINTS = 256
+
+
+class Exploration:
+    """What is known of the failure regions. It never evaluates more than `max_calls` points."""
+
+    def __init__(self, margin: Margin, seeds: Points, max_calls: int, rng: np.random.Generator) -> None:
+        self.margin, self.max_calls, self.rng = margin, max_calls, rng
+        self.dimension = d = margin.space.dimension
+        self.calls = 0
+        self.points = np.empty((d, 0))  # design points
+        self.failures = np.empty((d, 0))
+        self.deepest: subset.Levels | None = None
+        self.middle: np.ndarray | None = None
+        self._add(seeds)
+
+    def run(self) -> None:
+        """Explore, with fewer samples where the budget is short, and none where it is far too short."""
+        effort = min(1.0, self.max_calls / 30_000)
+        if effort < 0.05:
+            return
+        wide = [self._failures(scale, int(600 * effort)) for scale in WIDENINGS]
+        levels = subset.descend(self.margin, int(1500 * effort), 0.6 * self.max_calls, self.rng)
+        self.calls += levels.calls
+        self.deepest = levels if levels.pf > 0 else None
+        reached = levels.u[:, levels.g < 0]
+        edge = self._to_boundary(np.hstack([x[:, : int(100 * effort)] for x in (*wide, reached)]))
+        self.failures = np.hstack([edge, *wide, reached])
+        self.follow(edge)
+        if self.points.shape[1] == 0:
+            self.middle = self._middle(np.hstack(wide))
+
+    def _middle(self, failures: np.ndarray) -> np.ndarray | None:
+        """Where the margin's values show no way, the boundary in the mean direction of the failures."""
+        count = failures.shape[1]
+        if count == 0:
+            return None
+        directions = failures * (math.sqrt(self.dimension) / np.linalg.norm(failures, axis=0))
+        mean = Gaussian.around(np.zeros(self.dimension)).refitted(directions, np.ones(count)).mean
+        if not mean.any():
+            return None
+        ray = np.outer(mean / np.linalg.norm(mean), np.arange(0.25, 12, 0.25))
+        self.calls += ray.shape[1]
+        ray = ray[:, failed(self.margin(ray))]
+        return ray[:, 0] if ray.shape[1] else None
+
+    def _failures(self, scale: float, count: int) -> np.ndarray:
+        u = scale * self.rng.standard_normal((self.dimension, count))
+        self.calls += count
+        return u[:, failed(self.margin(u))]
+
+    def _to_boundary(self, u: np.ndarray) -> np.ndarray:
+        """Each failure moved towards the origin, by bisection, for as long as it still fails."""
+        if u.shape[1] == 0:
+            return u
+        safe, failing = np.zeros(u.shape[1]), np.ones(u.shape[1])
+        for _ in range(6):
+            middle = 0.5 * (safe + failing)
+            fails = failed(self.margin(u * middle))
+            safe, failing = np.where(fails, safe, middle), np.where(fails, middle, failing)
+            self.calls += len(middle)
+        return u * failing
+
+    def follow(self, starts: np.ndarray) -> np.ndarray:
+        """Run FORM from the failures that no known design point explains. Returns the new points."""
+        before, batch = self.points.shape[1], 6
+        starts = starts[:, np.argsort((starts**2).sum(axis=0), kind="stable")]
+        idle = 0
+        while idle < 2 and self.points.shape[1] < MAX_DESIGN_POINTS:
+            beyond = self.points.T @ starts >= 0.9 * (self.points**2).sum(axis=0)[:, None]
+            starts = starts[:, ~beyond.any(axis=0)]
+            allowed = min(self.max_calls - self.calls, 25 * batch * (self.dimension + 1))
+            batch = min(batch, starts.shape[1], allowed // (5 * (self.dimension + 1)))
+            if batch == 0:
+                break
+            search = Search(self.margin, self.dimension, self.margin.costly, allowed)
+            found, _ = search.descend(starts[:, :batch], np.zeros(batch, dtype=int))
+            self.calls += search.calls
+            added = self._add(found)
+            starts, idle = starts[:, batch:], 0 if added else idle + 1
+            batch = min(2 * batch, 48) if 2 * added >= batch else 6
+        return self.points[:, before:]
+
+    def _add(self, found: Points) -> int:
+        before = self.points.shape[1]
+        for i in np.argsort(found.beta):
+            if not 0 < found.beta[i] < FARTHEST_BETA:
+                continue
+            u = found.u[:, i, None]
+            matters = ndtr(-found.beta[i]) > NEGLIGIBLE * self._probabilities().max(initial=0)
+            if matters and np.all(np.linalg.norm(self.points - u, axis=0) > 0.5):
+                self.points = np.hstack([self.points, u])
+        return self.points.shape[1] - before
+
+    def _probabilities(self) -> np.ndarray:
+        return ndtr(-np.linalg.norm(self.points, axis=0))
+
+    def mixture(self) -> tuple[Mixture, float] | None:
+        """A first importance density and a first guess at pf, or None if no failure is known."""
+        shares = self._probabilities()
+        keep = shares > NEGLIGIBLE * shares.max(initial=0)
+        regions = [Gaussian.around(u, anchored=True) for u in self.points.T[keep]]
+        shares = shares[keep]
+        pf = min(float(shares.sum()), 0.5)
+        if regions:
+            shares = shares / shares.sum()
+            leading = np.argsort(-shares)[:8]  # these get a twin that is free to move
+            regions += [Gaussian.around(regions[i].mean) for i in leading]
+            shares = np.concatenate([shares, shares[leading]])
+        elif self.failures.shape[1]:
+            nearest = self.failures[:, np.argmin((self.failures**2).sum(axis=0))]
+            nearest = nearest if self.middle is None else self.middle
+            regions, shares = [Gaussian.around(nearest)], np.ones(1)
+            pf = max(float(ndtr(-math.hypot(*nearest))), 1e-280)
+        else:
+            return None
+        if self.deepest is not None:
+            u = self.deepest.u[:, self.deepest.g < 0]
+            # Points of one chain are alike, so they count for far fewer than their number.
+            fitted = Gaussian.around(np.zeros(self.dimension)).refitted(u, np.ones(u.shape[1]), u.shape[1] / 12)
+            regions, shares, pf = [*regions, fitted], np.append(shares, 1.0), self.deepest.pf
+        mixture = Mixture.over(regions, shares, float(beta_of(pf)))
+        return mixture.covering(self.failures, pf), pf

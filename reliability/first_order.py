@@ -1,0 +1,104 @@
+"""FORM, the first-order reliability method."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from ..messages import InputError, Notice
+from .design_point import Points, Search
+from .margin import Function, Margin
+from .nataf import Correlation
+from .results import FormResult
+from .space import Space
+
+
+@dataclass(frozen=True)
+class DesignPoints:
+    """The design point of each part of a margin, for each problem of its batch: part after part."""
+
+    space: Space
+    points: Points
+    calls: int
+
+    def of(self, parts: Any, problem: int = 0) -> Points:
+        return self.points[np.asarray(parts) * self.space.size + problem]
+
+    def member(self, problem: int) -> "DesignPoints":
+        parts = np.arange(len(self.points.beta) // self.space.size)
+        return DesignPoints(self.space.member(problem), self.of(parts, problem), self.calls // self.space.size)
+
+    def result(self, part: int = 0) -> FormResult:
+        space = self.space
+        points = self.points[part * space.size : (part + 1) * space.size]
+        with np.errstate(all="ignore"):
+            values = space.random_values(points.u, np.arange(space.size))
+            alpha = dict(zip(space.random, space.alpha(points.normal), strict=True))
+        converged: Any = np.isfinite(points.beta).reshape(space.shape)
+        lost = space.size - np.count_nonzero(converged)
+
+        def shaped(x: np.ndarray) -> Any:
+            if space.shape:
+                return np.where(converged, x.reshape(space.shape), np.nan)
+            return None if lost else x.item()
+
+        if space.shape:
+            status, where = np.where(converged, "ok", "not_converged"), f" on {lost} of {space.size} problems"
+        else:
+            converged, status, where = not lost, "not_converged" if lost else "ok", ""
+        return FormResult(
+            beta=shaped(points.beta),
+            pf=shaped(ndtr(-points.beta)),
+            converged=converged,
+            design_point={name: shaped(x) for name, x in values.items()},
+            alpha={name: shaped(x) for name, x in alpha.items()},
+            calls=self.calls * space.size // len(self.points.beta),
+            status=status,
+            warnings=(Notice("form_not_converged", f"FORM did not converge{where}: no β."),) if lost else (),
+        )
+
+
+def design_points(margin: Margin, starts: int = 1, max_calls: float = math.inf) -> DesignPoints:
+    """FORM on every part of `margin` and every problem of its batch, all advancing together."""
+    size = margin.space.size
+
+    def one_part_each(u: np.ndarray, index: np.ndarray) -> np.ndarray:
+        part, problem = np.divmod(index, size)
+        return np.array(margin.each(u, problem))[part, np.arange(len(index))]
+
+    batch = margin if margin.parts == 1 else one_part_each
+    search = Search(batch, margin.space.dimension, margin.costly, max_calls)
+    return DesignPoints(margin.space, search.nearest(margin.parts * size, starts), search.calls)
+
+
+def single_margin(
+    margin: Function, inputs: Mapping[str, Any], correlation: Correlation | None, vectorized: bool
+) -> Margin:
+    if not callable(margin):
+        raise InputError("this method takes one margin. For a series system, use failure_probability")
+    return Margin.of(margin, inputs, correlation, vectorized)
+
+
+def form(
+    margin: Function,
+    inputs: Mapping[str, Any],
+    *,
+    correlation: Correlation | None = None,
+    starts: int = 1,
+    vectorized: bool = True,
+) -> FormResult:
+    """The first-order reliability index of `margin`, which is negative on failure.
+
+    Array-valued inputs make many problems, which are solved together. `starts` adds starting points to the
+    median. FORM alone can be wrong without a sign of it: `failure_probability` checks it by sampling.
+
+    >>> from geomargin.reliability import Normal
+    >>> print(f"{form(lambda r, s: r - s, {'r': Normal(4, 1), 's': Normal(2, 1)}).beta:.4f}")
+    1.4142
+    """
+    if not isinstance(starts, int) or starts < 1:
+        raise InputError(f"{starts!r} must be a whole number ≥ 1", "starts")
+    return design_points(single_margin(margin, inputs, correlation, vectorized), starts).result()

@@ -1,0 +1,190 @@
+"""Global sensitivity by SALib: which uncertain inputs drive an output."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..messages import InputError, Notice, unknown
+from .first_order import single_margin
+from .margin import Function, Margin
+from .nataf import Correlation
+from .plain import chunk_size, standard_normals
+from .pool import Pool
+from .results import data_frame
+from .settings import DEFAULT_SEED, SENSITIVITY, checked_seed, generator, whole
+from .space import Space
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_SAMPLES = {"sobol": 8192, "morris": 200, "delta": 4096}
+MORRIS_LEVELS = 8
+DELTA_RESAMPLES = 16
+MAX_NUMBERS = 2**26  # in the sample that SALib holds at once
+Index = Mapping[str, float] | None
+Interval = Mapping[str, tuple[float, float]] | None
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """Indices by input, with 95% intervals. Those that the method does not give are None.
+
+    `alpha_squared` holds FORM's α² where the output is a limit state of a study.
+    """
+
+    method: str
+    calls: int
+    first_order: Index = None
+    total: Index = None
+    first_order_interval: Interval = None
+    total_interval: Interval = None
+    mu_star: Index = None
+    sigma: Index = None
+    mu_star_interval: Interval = None
+    delta: Index = None
+    delta_interval: Interval = None
+    alpha_squared: Index = None
+    warnings: tuple[Notice, ...] = field(default=())
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value is not None and name != "warnings"}
+
+    @property
+    def ranking(self) -> Mapping[str, float]:
+        """The method's main index, greatest first."""
+        index = self.total or self.mu_star or self.delta or {}
+        return dict(sorted(index.items(), key=lambda item: -item[1]))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each input, the most important first."""
+        columns: dict[str, Any] = {}
+        for name, values in self.to_dict().items():
+            if name.endswith("_interval"):
+                for end, label in enumerate(("low", "high")):
+                    columns[name.replace("interval", label)] = {key: pair[end] for key, pair in values.items()}
+            elif isinstance(values, Mapping):
+                columns[name] = values
+        return data_frame(columns).reindex(list(self.ranking)).rename_axis("input")
+
+
+class Experiment:
+    """One method's sample, drawn in the unit cube and mapped through geomargin's own distributions."""
+
+    def __init__(
+        self, space: Space, method: str | None, samples: int | None, seed: int, max_calls: int | None = None
+    ) -> None:
+        if space.shape:
+            raise InputError("sensitivity takes one problem at a time, so no input may be an array", "inputs")
+        self.method = method = method or ("sobol" if space.factor is None else "delta")
+        if method not in DEFAULT_SAMPLES:
+            raise InputError(unknown("method", method, DEFAULT_SAMPLES), "method")
+        if space.factor is not None and method != "delta":
+            raise InputError(
+                f"{method} assumes independent inputs, and these are correlated: use delta", "method"
+            )
+        self.space, self.seed, d = space, seed, space.dimension
+        self.problem = {"num_vars": d, "names": [f"x{i}" for i in range(d)], "bounds": [[0.0, 1.0]] * d}
+        each = {"sobol": d + 2, "morris": d + 1, "delta": 1}[method]
+        most = MAX_NUMBERS // (each * d)
+        if samples is None:
+            samples = max(8, min(DEFAULT_SAMPLES[method], most // 2, (max_calls or math.inf) // each))
+        samples = whole("samples", samples, 8 if method == "delta" else 2)
+        if samples > most:
+            raise InputError(f"{samples:,} is too many for {d} inputs: the limit is {most:,}", "samples")
+        rng = generator(seed, SENSITIVITY)
+        if method == "delta":
+            self.u = standard_normals(rng, d, samples, "latin_hypercube")
+        elif method == "sobol":
+            from SALib.sample import sobol
+
+            power = 2 ** math.ceil(math.log2(samples))
+            self.cube = sobol.sample(dict(self.problem), power, calc_second_order=False, seed=rng)
+            self.u = ndtri(self.cube.T + 2.0**-31)  # the middle of each of the sequence's cells, so never 0
+        else:
+            from SALib.sample import morris
+
+            self.cube = morris.sample(dict(self.problem), samples, MORRIS_LEVELS, seed=self._salib_seed)
+            self.u = ndtri((self.cube.T * (MORRIS_LEVELS - 1) + 0.5) / MORRIS_LEVELS)
+
+    @property
+    def _salib_seed(self) -> int:
+        return self.seed % (2**32 - 1) + 1  # SALib takes 0 as no seed
+
+    def run(self, margin: Margin, pool: Pool) -> list[np.ndarray]:
+        """Each of the margin's parts at every point."""
+        size = chunk_size(self.space.dimension)
+        chunks = [np.ascontiguousarray(self.u[:, i : i + size]) for i in range(0, self.u.shape[1], size)]
+        return list(np.hstack([np.array(part) for part in pool.map(margin.each, chunks, "Sensitivity", len(chunks))]))
+
+    def analyse(self, y: np.ndarray, label: str) -> Sensitivity:
+        if bad := np.count_nonzero(~np.isfinite(y)):
+            raise InputError(f"{label} is NaN or infinite for {bad:,} of {y.size:,} samples, so it has no indices")
+        if np.ptp(y) <= 1e-12 * np.abs(y).max():
+            raise InputError(f"{label} is constant ({y[0]:g}): no random input changes it, so it has no indices")
+        found = {"sobol": self._sobol, "morris": self._morris, "delta": self._delta}[self.method](y)
+        named: dict[str, Any] = {}
+        widest = 0.0
+        for name, (values, reach) in found.items():
+            named[name] = dict(zip(self.space.random, map(float, values), strict=True))
+            if reach is not None:
+                pairs = zip(self.space.random, values, reach, strict=True)
+                named[f"{name}_interval"] = {key: (float(x - r), float(x + r)) for key, x, r in pairs}
+                widest = max(widest, np.max(reach) / (np.max(values) if name == "mu_star" else 1))
+        message = f"The indices of {label} have wide intervals: it has heavy tails, or needs more samples."
+        warnings = (Notice("sensitivity_imprecise", message),) if not widest <= 0.2 else ()
+        return Sensitivity(self.method, y.size, **named, warnings=warnings)
+
+    def _sobol(self, y: np.ndarray) -> dict[str, Any]:
+        from SALib.analyze import sobol
+
+        found = sobol.analyze(dict(self.problem), y, calc_second_order=False, seed=self._salib_seed)
+        return {"first_order": (found["S1"], found["S1_conf"]), "total": (found["ST"], found["ST_conf"])}
+
+    def _morris(self, y: np.ndarray) -> dict[str, Any]:
+        from SALib.analyze import morris
+
+        found = morris.analyze(dict(self.problem), self.cube, y, num_levels=MORRIS_LEVELS, seed=self._salib_seed)
+        return {"mu_star": (found["mu_star"], found["mu_star_conf"]), "sigma": (found["sigma"], None)}
+
+    def _delta(self, y: np.ndarray) -> dict[str, Any]:
+        """SALib's estimator under Plischke's bootstrap. `delta.analyze` would reseed NumPy's global state."""
+        from SALib.analyze.delta import calc_delta
+
+        rng, n = generator(self.seed, SENSITIVITY, 1), y.size
+        # δ is unchanged by any rising map of the output, and a density of normal scores is the easiest to fit.
+        scores = np.empty(n)
+        scores[np.lexsort((rng.random(n), y))] = ndtri((np.arange(n) + 0.5) / n)
+        grid = np.linspace(scores.min(), scores.max(), 100)
+        classes = np.linspace(0, n, min(max(round(n ** (1 / 3)), 2), 48) + 1)
+        picks = [np.arange(n), *rng.integers(n, size=(DELTA_RESAMPLES, n))]
+        inputs = self.u if self.space.factor is None else self.space.factor @ self.u
+        found = np.array([[calc_delta(scores[pick], grid, x[pick], classes) for pick in picks] for x in inputs])
+        unbiased = 2 * found[:, :1] - found[:, 1:]
+        return {"delta": (np.maximum(unbiased.mean(axis=1), 0), 2.13 * unbiased.std(axis=1, ddof=1))}
+
+
+def sensitivity(
+    function: Function,
+    inputs: Mapping[str, Any],
+    *,
+    method: str | None = None,
+    samples: int | None = None,
+    correlation: Correlation | None = None,
+    seed: int | None = DEFAULT_SEED,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    vectorized: bool = True,
+) -> Sensitivity:
+    """Rank the random inputs of `function`, by `sobol` (the default), `morris` or `delta`.
+
+    Correlated inputs need `delta`, which is then the default. `samples` is Sobol's base sample, which is
+    rounded up to a power of two; Morris's number of trajectories; or delta's number of points.
+    """
+    margin = single_margin(function, inputs, correlation, vectorized)
+    experiment = Experiment(margin.space, method, samples, checked_seed(seed))
+    with Pool(workers, scheduler) as pool:
+        return experiment.analyse(experiment.run(margin, pool)[0], "the output")

@@ -1,0 +1,78 @@
+"""The Nataf transform: from the inputs' own correlations to those of their normal scores."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..messages import InputError, unknown
+from ..models.numerics import bracketed_root
+from .distribution import Distribution
+from .unbounded import Normal
+
+Correlation = Mapping[tuple[str, str], float]
+
+
+def _pearson(first: Distribution, second: Distribution, normal_rho: Any) -> Any:
+    """The inputs' correlation for each of `normal_rho`, by Gauss–Hermite quadrature."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(64)
+    weights = weights / weights.sum()
+    x, y = first.from_normal(nodes), second.from_normal(nodes)
+    x_mean, y_mean = weights @ x, weights @ y
+    rho = np.reshape(normal_rho, (-1, 1, 1))
+    partner = second.from_normal(rho * nodes[:, None] + np.sqrt(1 - rho**2) * nodes)
+    covariance = ((partner - y_mean) @ weights) @ (weights * (x - x_mean))
+    return covariance / np.sqrt((weights @ (x - x_mean) ** 2) * (weights @ (y - y_mean) ** 2))
+
+
+def _normal_rho(first: Distribution, second: Distribution, rho: float, place: str) -> float:
+    if rho == 0 or (isinstance(first, Normal) and isinstance(second, Normal)):
+        return rho
+    if first.shape or second.shape:
+        raise InputError("correlated inputs with arrays as parameters must both be normal", place)
+    if not (np.isfinite(first.std) and np.isfinite(second.std)):
+        raise InputError("an input with no finite variance has no correlation", place)
+    least, most = _pearson(first, second, [-1.0, 1.0])
+    if not least < rho < most:
+        raise InputError(
+            f"rho = {rho:g} cannot be reached by these two distributions: their range is {least:.3f}..{most:.3f}",
+            place,
+        )
+    return float(bracketed_root(lambda r: _pearson(first, second, r) - rho, -1.0, 1.0, tolerance=1e-12))
+
+
+def cholesky_factor(
+    random: Mapping[str, Distribution], constants: Mapping[str, Any], correlation: Correlation
+) -> np.ndarray | None:
+    """L such that the normal scores are z = L·u, or None if the inputs are independent.
+
+    A pair with a member in `constants` has no effect, as a constant has no scatter to share.
+    """
+    position = {name: i for i, name in enumerate(random)}
+    matrix, seen = np.eye(len(random)), set()
+    for pair, rho in correlation.items():
+        if not isinstance(pair, tuple) or len(pair) != 2 or pair[0] == pair[1]:
+            raise InputError(f"{pair!r} must be a pair of two different inputs", "correlation")
+        place = f"correlation between {pair[0]} and {pair[1]}"
+        for name in pair:
+            if name not in random and name not in constants:
+                raise InputError(unknown("input", name, random), place)
+        if frozenset(pair) in seen:
+            raise InputError("it is given twice", place)
+        seen.add(frozenset(pair))
+        if not -1 < rho < 1:
+            raise InputError(f"rho = {rho:g} must lie between -1 and 1, the ends left out", place)
+        if pair[0] in random and pair[1] in random:
+            i, j = position[pair[0]], position[pair[1]]
+            matrix[i, j] = matrix[j, i] = _normal_rho(random[pair[0]], random[pair[1]], rho, place)
+    if np.count_nonzero(matrix) == len(matrix):
+        return None
+    try:
+        return np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        weakest = np.linalg.eigh(matrix)[1][:, 0]
+        involved = ", ".join(name for name, i in position.items() if abs(weakest[i]) > 1e-6)
+        raise InputError(
+            f"the correlations between {involved} contradict each other: their matrix is not positive definite",
+            "correlation",
+        ) from None

@@ -1,0 +1,137 @@
+"""The one seam through which work is spread: over threads, or over a dask.distributed cluster."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, Self, TypeVar
+
+from ..messages import InputError, SolverError
+
+T = TypeVar("T")
+# Given a label and the number of steps, if known, yields the function to call after each step.
+Progress = Callable[[str, int | None], AbstractContextManager[Callable[[], None]]]
+CONNECT_SECONDS = 10
+WORKER_SECONDS = 60
+
+
+class Pool:
+    """Maps a function over items, in order. Callers cut up their work and seed it without knowing the
+    number of workers, so that no result depends on it."""
+
+    def __init__(
+        self, workers: int | None = None, scheduler: str | None = None, progress: Progress | None = None
+    ) -> None:
+        if workers is not None and (not isinstance(workers, int) or workers < 1):
+            raise InputError(f"{workers!r} must be a whole number ≥ 1", "workers")
+        affinity = getattr(os, "sched_getaffinity", None)
+        self.workers = workers or min(8, len(affinity(0)) if affinity else os.cpu_count() or 1)
+        self._progress = progress
+        self._stop = threading.Event()
+        self._threads: ThreadPoolExecutor | None = None
+        self._client = _connect(scheduler) if scheduler else None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop.set()
+        if self._threads:
+            self._threads.shutdown(cancel_futures=True)
+        if self._client:
+            self._client.close()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Pool, (1,)
+
+    def serial(self) -> "Pool":
+        """The pool for work inside a task. It starts no threads, and stops when this one does."""
+        inner = Pool(1)
+        inner._stop = self._stop
+        return inner
+
+    def steps(self, label: str, total: int | None = None) -> AbstractContextManager[Callable[[], None]]:
+        """Show progress, if anyone is watching."""
+        return self._progress(label, total) if self._progress and label else nullcontext(self._check)
+
+    def _check(self) -> None:
+        if self._stop.is_set():
+            raise KeyboardInterrupt
+
+    def map(
+        self, function: Callable[[Any], T], items: Iterable[Any], label: str = "", total: int | None = None
+    ) -> Iterator[T]:
+        with self.steps(label, total) as advance:
+            if self._client is None and (self.workers == 1 or total == 1):
+                results = map(function, items)
+            else:
+                results = self._spread(function, items)
+            for result in results:
+                self._check()
+                advance()
+                yield result
+
+    def _spread(self, function: Callable[[Any], T], items: Iterable[Any]) -> Iterator[T]:
+        ahead = 4 * (max(sum(self._client.nthreads().values()), 1) if self._client else self.workers)
+        running: deque[Any] = deque()
+        try:
+            for item in items:
+                running.append(self._submit(function, item))
+                if len(running) >= ahead:
+                    yield self._result(running.popleft())
+            while running:
+                yield self._result(running.popleft())
+        finally:
+            for future in running:
+                future.cancel()
+
+    def _submit(self, function: Callable[[Any], T], item: Any) -> Any:
+        if self._client:
+            # Boxed, because Dask looks inside tuples, lists, dicts and dataclasses for tasks of its own.
+            return self._client.submit(_Task(function, item), pure=False)
+        self._threads = self._threads or ThreadPoolExecutor(self.workers, "geomargin")
+        return self._threads.submit(function, item)
+
+    def _result(self, future: Any) -> Any:
+        if self._client is None:
+            return future.result()
+        from distributed import CancelledError, KilledWorker
+
+        while True:
+            try:
+                return future.result(timeout=WORKER_SECONDS)
+            except (KilledWorker, CancelledError) as error:
+                raise SolverError(f"the cluster could not finish a task: {error}") from None
+            except TimeoutError:
+                if future.done():
+                    raise
+                _await_worker(self._client)
+
+
+class _Task:
+    def __init__(self, function: Callable[[Any], Any], item: Any) -> None:
+        self.function, self.item = function, item
+
+    def __call__(self) -> Any:
+        return self.function(self.item)
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('a cluster needs the extra `scale`: pip install ".[scale]"', "scheduler") from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}", "scheduler") from None
+    return client
+
+
+def _await_worker(client: Any) -> None:
+    try:
+        client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+    except (TimeoutError, OSError):
+        raise SolverError(f"the cluster has had no worker for {WORKER_SECONDS} s") from None

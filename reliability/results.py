@@ -1,0 +1,126 @@
+"""The frozen records that the reliability methods return."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..messages import Notice
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def beta_of(pf: Any) -> Any:
+    """β = −Φ⁻¹(pf)."""
+    return 0.0 - ndtri(pf)
+
+
+def data_frame(*args: Any, **kwargs: Any) -> "pd.DataFrame":
+    """pandas imports slowly, so only those who ask for a table wait for it."""
+    import pandas as pd
+
+    return pd.DataFrame(*args, **kwargs)
+
+
+@dataclass(frozen=True)
+class FormResult:
+    """A first-order result. Where FORM did not converge there is no number: None, or NaN in a batch.
+
+    The design point is in the inputs' units. α is negative for a resistance.
+    """
+
+    beta: Any
+    pf: Any
+    converged: Any
+    design_point: Mapping[str, Any]
+    alpha: Mapping[str, Any]
+    calls: int
+    status: Any = "ok"
+    warnings: tuple[Notice, ...] = ()
+    method: str = "form"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("beta", "pf", "converged", "design_point", "alpha")}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each problem."""
+        columns = {"beta": self.beta, "pf": self.pf, "converged": self.converged}
+        columns |= {f"design_point.{name}": x for name, x in self.design_point.items()}
+        columns |= {f"alpha.{name}": x for name, x in self.alpha.items()}
+        return data_frame({name: np.ravel(x) for name, x in columns.items()})
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A failure probability with its 95% interval.
+
+    `status` is `ok`; `no_failures` or `all_failed`, where β is None and the interval bounds it;
+    `not_converged`; or `not_random`. `calls` counts every point evaluated, and `samples` those that pf comes
+    from. `cov` is the coefficient of variation of pf. FORM and SORM have no interval. In a batch, every field
+    is an array.
+    """
+
+    beta: Any
+    pf: Any
+    pf_interval: Any
+    method: Any
+    status: Any
+    calls: int
+    samples: Any = 0
+    cov: Any = None
+    warnings: tuple[Notice, ...] = ()
+    form: FormResult | None = None
+    monte_carlo: "Estimate | None" = None
+
+    @property
+    def beta_interval(self) -> Any:
+        """The interval of β. An end is infinite where the samples do not bound it."""
+        return self.pf_interval and (beta_of(self.pf_interval[1]), beta_of(self.pf_interval[0]))
+
+    @property
+    def beta_text(self) -> str:
+        """β for people: "2.64", or "> 4.01" where no sample failed."""
+        if self.status == "no_failures":
+            return f"> {math.floor(100 * max(self.beta_interval[0], -99)) / 100:.2f}"
+        if self.status == "all_failed":
+            return f"< {math.ceil(100 * min(self.beta_interval[1], 99)) / 100:.2f}"
+        return "n/a" if self.beta is None else f"{self.beta:.2f}"
+
+    def to_dict(self) -> dict[str, Any]:
+        found = {name: getattr(self, name) for name in ("beta", "pf", "pf_interval", "method", "status", "calls")}
+        if self.form is not None:
+            found["form"] = self.form.to_dict()
+        if self.monte_carlo is not None:
+            names = ("beta", "pf", "pf_interval", "samples")
+            found["monte_carlo"] = {name: getattr(self.monte_carlo, name) for name in names}
+        return found
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each problem."""
+        low, high = self.pf_interval or (None, None)
+        columns = {"beta": self.beta, "pf": self.pf, "pf_low": low, "pf_high": high}
+        columns |= {"method": self.method, "status": self.status}
+        return data_frame({name: np.ravel(x) for name, x in columns.items()})
+
+
+def batch_of(members: Sequence[Any], shape: tuple[int, ...]) -> Any:
+    """The records of single problems as one record of arrays."""
+    first = next((member for member in members if member is not None), None)
+    if isinstance(first, Estimate | FormResult):
+        if any(member is None for member in members):
+            return None
+        names = [f.name for f in fields(first) if f.name not in ("calls", "warnings")]
+        return type(first)(
+            **{name: batch_of([getattr(member, name) for member in members], shape) for name in names},
+            calls=sum(member.calls for member in members),
+            warnings=tuple(dict.fromkeys(notice for member in members for notice in member.warnings)),
+        )
+    if isinstance(first, Mapping):
+        return {name: batch_of([member[name] for member in members], shape) for name in first}
+    if isinstance(first, tuple):
+        return tuple(batch_of([member and member[end] for member in members], shape) for end in (0, 1))
+    return np.reshape([np.nan if member is None else member for member in members], shape)

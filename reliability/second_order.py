@@ -1,0 +1,58 @@
+"""SORM: Hohenbichler and Rackwitz's correction of FORM for the curvature of the surface."""
+
+import numpy as np
+from scipy.special import log_ndtr, ndtr
+
+from ..messages import Notice
+from .first_order import DesignPoints
+from .margin import Margin
+from .results import Estimate, beta_of
+
+STEP = 0.05
+
+
+def _curvatures(margin: Margin, u: np.ndarray, normal: np.ndarray) -> tuple[np.ndarray, int]:
+    """The principal curvatures by central differences, and the number of points that took."""
+    d = len(u)
+    tangents = np.linalg.svd(normal[:, None])[0][:, 1:]
+
+    def second_differences(directions: np.ndarray) -> np.ndarray:
+        g = margin(u[:, None] + STEP * np.hstack([directions, -directions])).reshape(2, -1)
+        return (g[0] + g[1] - 2 * centre) / STEP**2
+
+    centre, ahead, behind = margin(u[:, None] + STEP * np.outer(normal, [0, 1, -1]))
+    hessian = np.zeros((d - 1, d - 1))
+    if d > 1:
+        diagonal = second_differences(tangents)
+        np.fill_diagonal(hessian, diagonal)
+        for i in range(1, d - 1):
+            both = second_differences(tangents[:, :i] + tangents[:, i, None])
+            hessian[i, :i] = hessian[:i, i] = 0.5 * (both - diagonal[:i] - diagonal[i])
+    hessian /= (ahead - behind) / (2 * STEP)
+    curvatures = np.linalg.eigvalsh(hessian) if np.isfinite(hessian).all() else np.array([np.nan])
+    return curvatures, 3 + d * (d - 1)
+
+
+def first_order_estimate(found: DesignPoints, part: int = 0) -> Estimate:
+    first = found.result(part)
+    return Estimate(first.beta, first.pf, None, "form", first.status, first.calls, warnings=first.warnings, form=first)
+
+
+def second_order_estimate(margin: Margin, found: DesignPoints, part: int = 0) -> Estimate:
+    """SORM on `margin`, whose design point is that of `part`."""
+    first, point = found.result(part), found.of([part])
+    if not first.converged:
+        return Estimate(None, None, None, "sorm", "not_converged", first.calls, warnings=first.warnings, form=first)
+    with np.errstate(all="ignore"):
+        curvatures, calls = _curvatures(margin, point.u[:, 0], point.normal[:, 0])
+        # With a negative β the formula gives the probability of the safe side.
+        side, distance = (1 if first.beta >= 0 else -1), abs(first.beta)
+        hazard = np.exp(-0.5 * distance**2 - log_ndtr(-distance)) / np.sqrt(2 * np.pi)
+        terms = 1 + side * hazard * curvatures
+        beyond = float(ndtr(-distance) * np.exp(-0.5 * np.log(terms).sum()))
+    calls += first.calls
+    if not (np.all(terms > 0) and 0 < beyond < 1):
+        notice = Notice("sorm_undefined", "The surface is too curved for SORM's formula: use sampling.")
+        return Estimate(None, None, None, "sorm", "not_converged", calls, warnings=(notice,), form=first)
+    pf = beyond if side > 0 else 1 - beyond
+    return Estimate(float(side * beta_of(beyond)), pf, None, "sorm", "ok", calls, form=first)

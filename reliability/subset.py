@@ -1,0 +1,82 @@
+"""Subset simulation (Au and Beck), with the adaptive conditional sampling of Papaioannou and others."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..messages import Notice
+from .margin import Margin
+from .results import Estimate, beta_of
+from .tally import Tally
+
+LEVEL_SHARE = 0.1
+MAX_LEVELS = 20
+ACCEPTANCE = 0.44
+
+
+@dataclass(frozen=True)
+class Levels:
+    """The last level of a run: its points and margins, its probability, and each point's first ancestor."""
+
+    u: np.ndarray
+    g: np.ndarray
+    probability: float
+    ancestors: np.ndarray
+    calls: int
+
+    @property
+    def pf(self) -> float:
+        return self.probability * float(np.mean(self.g < 0))
+
+
+def _margins(margin: Margin, u: np.ndarray) -> np.ndarray:
+    g = margin(u)
+    return np.where(np.isnan(g), -np.inf, g)
+
+
+def descend(margin: Margin, size: int, max_calls: float, rng: np.random.Generator) -> Levels:
+    """Go down level by level until the margin fails, stops falling, or the levels or the calls run out."""
+    u = rng.standard_normal((margin.space.dimension, size))
+    g, ancestors = _margins(margin, u), np.arange(size)
+    probability, calls, spread = 1.0, size, 0.6
+    for _ in range(MAX_LEVELS):
+        threshold = np.sort(g)[int(LEVEL_SHARE * size)]
+        seeds = np.flatnonzero(g < threshold)  # strictly, so that a plateau is left behind
+        if threshold < 0 or len(seeds) == 0 or calls + size > max_calls:
+            break
+        if np.all(g[seeds] < 0):
+            break
+        probability *= len(seeds) / size
+        seeds = rng.permutation(seeds)
+        chains, made = [(u[:, seeds], g[seeds], ancestors[seeds])], len(seeds)
+        while made < size:
+            here, value, origin = (x[..., : size - made] for x in chains[-1])
+            trial = math.sqrt(1 - spread**2) * here + spread * rng.standard_normal(here.shape)
+            trial_value = _margins(margin, trial)
+            moves = trial_value < threshold
+            chains.append((np.where(moves, trial, here), np.where(moves, trial_value, value), origin))
+            spread = min(1.0, spread * math.exp((moves.mean() - ACCEPTANCE) / math.sqrt(len(chains))))
+            made, calls = made + len(moves), calls + len(moves)
+        u, g, ancestors = (np.concatenate(part, axis=-1) for part in zip(*chains, strict=True))
+    return Levels(u, g, probability, ancestors, calls)
+
+
+def subset_estimate(margin: Margin, size: int, max_calls: int, rng: np.random.Generator) -> Estimate:
+    last = descend(margin, min(size, max_calls), max_calls, rng)
+    size = len(last.g)
+    if last.probability == 1:
+        return Tally.counted(np.where(last.g == -np.inf, np.nan, last.g)).estimate("subset")
+    if last.pf == 0:
+        notice = Notice("no_failure_reached", "Subset simulation stopped before any failure: pf is only bounded.")
+        bound = (0.0, last.probability)
+        return Estimate(None, 0.0, bound, "subset", "no_failures", last.calls, size, warnings=(notice,))
+    # The families of the first level's samples are nearly independent, whatever the chains' correlation.
+    shares = np.bincount(last.ancestors[last.g < 0]) / np.count_nonzero(last.g < 0)
+    cov = math.sqrt(max(float(shares @ shares) - 1 / size, 0))
+    reach = math.exp(1.96 * cov)
+    nans = np.count_nonzero(last.g == -np.inf)
+    message = f"The margin was NaN for {nans:,} of the last level's {size:,} samples. They count as failures."
+    warnings = (Notice("nan_margin", message),) if nans else ()
+    interval = (last.pf / reach, min(last.pf * reach, 1.0))
+    return Estimate(float(beta_of(last.pf)), last.pf, interval, "subset", "ok", last.calls, size, cov, warnings)

@@ -1,0 +1,117 @@
+"""Distributions that are given by their mean and by `std` or `cov`."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import gammainccinv, gammaincinv, gammaln, log_ndtr
+
+from ..models.numerics import bracketed_root
+from ..models.requirements import refuse
+from .distribution import Distribution, by_tail, finite, spread
+
+
+class _ByMoments(Distribution):
+    _positive = False
+
+    def __init__(self, mean: Any = None, std: Any = None, *, cov: Any = None, **options: Any) -> None:
+        super().__init__({"mean": mean, "std": std, "cov": cov}, **options)
+        mean = finite("mean", mean)
+        if self._positive:
+            refuse(mean <= 0, "mean", f"{{}} must be > 0 for a {self.name} distribution", mean)
+        std = self._spread(mean, std, cov) * self._shrink
+        with np.errstate(all="ignore"):
+            self._define(mean, std, *self._solve(mean, std))
+
+    def _spread(self, mean: Any, std: Any, cov: Any) -> Any:
+        return spread(mean, std, cov)
+
+    def _solve(self, mean: Any, std: Any) -> tuple[Any, Any]:
+        return mean, std
+
+
+class Normal(_ByMoments):
+    """`Normal(mean=100, std=20)` or `Normal(mean=100, cov=0.2)`."""
+
+    name = "normal"
+
+    def _quantile(self, u: Any, *parameters: Any) -> Any:
+        return parameters[0] + parameters[1] * u
+
+
+class Lognormal(_ByMoments):
+    """Given by the mean and spread of the quantity itself, not of its logarithm.
+
+    >>> print(f"{Lognormal(mean=700, cov=0.2, characteristic=0.05).nominal:.1f}")
+    495.6
+    """
+
+    name = "lognormal"
+    _positive = True
+
+    def _solve(self, mean: Any, std: Any) -> tuple[Any, Any]:
+        variance = np.log1p((std / mean) ** 2)
+        return np.log(mean) - 0.5 * variance, np.sqrt(variance)
+
+    def _quantile(self, u: Any, *parameters: Any) -> Any:
+        return np.exp(parameters[0] + parameters[1] * u)
+
+
+class Gumbel(_ByMoments):
+    """The Gumbel distribution of maxima."""
+
+    name = "gumbel"
+
+    def _solve(self, mean: Any, std: Any) -> tuple[Any, Any]:
+        scale = std * np.sqrt(6) / np.pi
+        return mean - np.euler_gamma * scale, scale
+
+    def _quantile(self, u: Any, *parameters: Any) -> Any:
+        return parameters[0] - parameters[1] * np.log(-log_ndtr(u))
+
+
+def _weibull_excess(power: Any, log_variance: Any) -> Any:
+    return np.sqrt(np.maximum(gammaln(1 + 2 * power) - 2 * gammaln(1 + power), 0)) - np.sqrt(log_variance)
+
+
+class Weibull(_ByMoments):
+    """The Weibull distribution of two parameters, which starts at zero."""
+
+    name = "weibull"
+    _positive = True
+
+    def _solve(self, mean: Any, std: Any) -> tuple[Any, Any]:
+        power = bracketed_root(_weibull_excess, 0.0, 100.0, np.log1p((std / mean) ** 2), tolerance=1e-14)[()]
+        return mean * np.exp(-gammaln(1 + power)), power
+
+    def _quantile(self, u: Any, *parameters: Any) -> Any:
+        return parameters[0] * (-log_ndtr(-u)) ** parameters[1]
+
+
+class Gamma(_ByMoments):
+    """The gamma distribution, which starts at zero."""
+
+    name = "gamma"
+    _positive = True
+
+    def _solve(self, mean: Any, std: Any) -> tuple[Any, Any]:
+        return (mean / std) ** 2, std**2 / mean
+
+    def _quantile(self, u: Any, *parameters: Any) -> Any:
+        shape, scale = parameters
+        return scale * by_tail(u, lambda p, a: gammaincinv(a, p), lambda q, a: gammainccinv(a, q), shape)
+
+
+class Exponential(_ByMoments):
+    """`Exponential(mean=2)` starts at zero. With `std` or `cov` it starts at mean − std."""
+
+    name = "exponential"
+    _positive = True
+
+    def _spread(self, mean: Any, std: Any, cov: Any) -> Any:
+        return mean if std is None and cov is None else spread(mean, std, cov)
+
+    def _solve(self, mean: Any, std: Any) -> tuple[Any, Any]:
+        return mean - std, std
+
+    def _quantile(self, u: Any, *parameters: Any) -> Any:
+        return parameters[0] - parameters[1] * log_ndtr(-u)
