@@ -1,6 +1,6 @@
 """`formula`: limit states written as expressions, on their own or added to another model."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 from ..messages import InputError
@@ -30,11 +30,11 @@ def with_inputs(model: Model, units: Mapping[str, str | None]) -> Model:
 
 @dataclass(frozen=True)
 class _Extended:
-    model: Model
+    base: Callable[[Values], Evaluation]
     expressions: Mapping[str, Expression]
 
     def __call__(self, values: Values) -> Evaluation:
-        found = self.model.function(values)
+        found = self.base(values)
         known = {**values, **found.outputs}
         added = {name: expression(known) for name, expression in self.expressions.items()}
         return replace(found, margins={**found.margins, **added})
@@ -42,7 +42,7 @@ class _Extended:
 
 def with_limit_states(model: Model, expressions: Mapping[str, Expression]) -> Model:
     """`model` with further limit states over its inputs and outputs."""
-    taken: Iterable[str] = [*model.checks, *(term.name for term in model.terms), "system"]
+    taken = [*model.checks, *(term.name for term in model.terms), "system"]
     for name, expression in expressions.items():
         if name in taken:
             raise InputError(f"the name {name!r} is taken in {model.name}: choose another", name)
@@ -55,4 +55,4 @@ def with_limit_states(model: Model, expressions: Mapping[str, Expression]) -> Mo
     if not expressions:
         return model
     added = tuple(Check(name, formula=expression.text) for name, expression in expressions.items())
-    return replace(model, function=_Extended(model, expressions), limit_states=model.limit_states + added)
+    return replace(model, function=_Extended(model.function, expressions), limit_states=model.limit_states + added)

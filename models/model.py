@@ -137,7 +137,7 @@ class Model:
     def _checked(self, name: str, value: Any, given: Values) -> Any:
         if name == "layers" and self.layer_fields:
             return value
-        return self.input(name, given.get("layers", ())).checked(value)
+        return self.input(name, self.layers_of(given)).checked(value)
 
     @cached_property
     def _by_name(self) -> dict[str, Input]:
@@ -147,6 +147,9 @@ class Model:
     def checks(self) -> dict[str, Check]:
         """Limit states, then rules, by name."""
         return {check.name: check for check in self.limit_states + self.rules}
+
+    def layers_of(self, values: Values) -> tuple[str, ...]:
+        return values.get("layers", ()) if self.layer_fields else ()
 
     def input_names(self, layers: Sequence[str] = ()) -> list[str]:
         return [*self._by_name, *(f"{layer}.{spec.name}" for layer in layers for spec in self.layer_fields)]
@@ -166,7 +169,7 @@ class Model:
         values = dict(given)
         if self.layer_fields and not values.get("layers"):
             raise InputError("missing: give the ground's layers, top down", "layers")
-        layers, later = values.get("layers", ()), set(chosen)
+        layers, later = self.layers_of(values), set(chosen)
         for name in self.input_names(layers):
             if name in values or name in later:
                 continue

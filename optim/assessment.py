@@ -167,16 +167,18 @@ def reliability_notices(case: Case, found: Mapping[str, Estimate]) -> Iterator[N
             f"The system β is {system.beta_text}: this design fails with probability {system.pf:.0%}. Set "
             "[optimize] target_beta, or design on cautious values with characteristic.",
         )
-    # Clipping could matter where its share is a hundredth of the system's pf, or a tenth of any other.
-    levels = [0.1 * one.pf for one in found.values() if one.pf] + [0.01 * (system.pf or 1e-4)]
+    # Clipping could matter where its share is not small beside the system's pf, or beside a rarer entry's.
+    whole = system.pf or 1e-4
+    rarest = min((one.pf for one in found.values() if one.pf), default=whole)
+    matters = np.clip(0.1 * rarest, 1e-3 * whole, 1e-2 * whole)
     for name, distribution in case.random.items():
         spec = case.spec(name)
         share = _share_outside(distribution, spec.min, spec.max)
-        if share > max(min(levels), 1e-9):
+        if share > max(matters, 1e-12):
             yield Notice(
                 "clipped_samples",
                 f"{name}: {number(100 * share, digits=2)}% of its distribution lies outside its physical range "
-                f"({spec.allowed}), and was clipped to it. A lognormal or a truncated_normal avoids that.",
+                f"({spec.allowed}), and was clipped to it. A bounded distribution avoids that.",
             )
 
 

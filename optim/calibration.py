@@ -49,10 +49,18 @@ class Calibration:
         found = {name: value for name, value in vars(self).items() if name != "warnings"}
         return found | {"situations": [vars(situation) for situation in self.situations]}
 
+    def records(self) -> list[dict[str, Any]]:
+        """One for each factor. A factor that does not exist is NaN here."""
+        others = {"design_value": self.design_values, "present_factor": self.present_factors}
+        return [
+            {"name": name, "factor": float("nan") if factor is None else factor}
+            | {key: column[name] for key, column in others.items() if name in column}
+            for name, factor in self.factors.items()
+        ]
+
     def to_frame(self) -> "pd.DataFrame":
         """One row for each factor."""
-        columns = {"factor": self.factors, "design_value": self.design_values, "present_factor": self.present_factors}
-        return data_frame({name: column for name, column in columns.items() if column}, dtype=float).rename_axis("name")
+        return data_frame(self.records()).set_index("name")
 
 
 def chosen_limit_state(case: Case, name: str | None) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..messages import InputError
+from ..models.inputs import Input
 from ..models.model import Evaluation, Model, Values
 from ..reliability.distribution import Distribution
 from ..reliability.margin import Margin
@@ -45,8 +46,12 @@ class Case:
     def costly(self) -> bool:
         return self.model.max_calls is not None
 
-    def spec(self, name: str) -> Any:
-        return self.model.input(name, self.inputs.get("layers", ()) if self.model.layer_fields else ())
+    @property
+    def input_names(self) -> list[str]:
+        return self.model.input_names(self.model.layers_of(self.inputs))
+
+    def spec(self, name: str) -> Input:
+        return self.model.input(name, self.model.layers_of(self.inputs))
 
     def require_random(self, purpose: str) -> None:
         if not self.random:

@@ -61,6 +61,11 @@ class Variable:
         listed = tuple(np.unique(values).tolist())
         return cls(name, listed[0], listed[-1], listed=listed)
 
+    def __str__(self) -> str:
+        if self.listed:
+            return ", ".join(f"{value:g}" for value in self.listed)
+        return f"{self.low:g} to {self.high:g}" + (f" by {self.step:g}" if self.step else "")
+
     @property
     def continuous(self) -> bool:
         return self.step is None and not self.listed

@@ -128,6 +128,11 @@ class Distribution:
         """The members `index` of a batch of that shape, flattened."""
         return self._mapped([np.broadcast_to(x, shape).flat[index] for x in (self.mean, self.std, *self._parameters)])
 
+    def __str__(self) -> str:
+        if self.shape or not self._arguments:
+            return repr(self)
+        return ", ".join([self.name, *(f"{name} {value:.6g}" for name, value in self._arguments.items())])
+
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{k}={v}' for k, v in self._arguments.items())})"
 

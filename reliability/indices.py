@@ -59,16 +59,21 @@ class Sensitivity:
         index = self.total or self.mu_star or self.delta or {}
         return dict(sorted(index.items(), key=lambda item: -item[1]))
 
+    def records(self) -> list[dict[str, Any]]:
+        """One for each input, the most important first."""
+        records = [{"input": key} for key in self.ranking]
+        for name, values in self.to_dict().items():
+            for record in records if isinstance(values, Mapping) else ():
+                if name.endswith("_interval"):
+                    ends = (name.replace("interval", end) for end in ("low", "high"))
+                    record.update(zip(ends, values[record["input"]], strict=True))
+                else:
+                    record[name] = values[record["input"]]
+        return records
+
     def to_frame(self) -> "pd.DataFrame":
         """One row for each input, the most important first."""
-        columns: dict[str, Any] = {}
-        for name, values in self.to_dict().items():
-            if name.endswith("_interval"):
-                for end, label in enumerate(("low", "high")):
-                    columns[name.replace("interval", label)] = {key: pair[end] for key, pair in values.items()}
-            elif isinstance(values, Mapping):
-                columns[name] = values
-        return data_frame(columns).reindex(list(self.ranking)).rename_axis("input")
+        return data_frame(self.records()).set_index("input")
 
 
 class Experiment:

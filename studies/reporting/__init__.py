@@ -1,0 +1,1 @@
+"""A result for people: the terminal summary, figures, tables and the report."""

@@ -1,0 +1,121 @@
+"""The command line. Each command imports what it needs, so that `--help` answers at once."""
+
+import io
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..messages import InputError, SolverError
+from ..version import __version__
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"geomargin {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _geomargin(
+    version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
+    """Design and reliability of ground support. To start: geomargin example"""
+
+
+@app.command()
+def run(
+    study: Annotated[Path, typer.Argument(help="The study file (TOML).")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the report, tables and figures here.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print only the JSON result.")] = False,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="Threads to use; one for each core by default.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")] = None,
+) -> None:
+    """Solve a study.
+
+    Exit status: 0 passes; 2 bad input; 3 no design passes; 4 a solver failed.
+    """
+    try:
+        from ..reliability.pool import Pool
+        from .reporting.terminal import print_row_errors, print_summary, progress_bars
+        from .runner import run_on
+
+        with progress_bars() as bars, Pool(workers, scheduler, bars) as pool:
+            result = run_on(study, pool)
+        try:  # the files first, in case a reader closes the pipe; the answer even if they cannot be written
+            written = result.write(out) if out else []
+        finally:
+            print(json.dumps(result.to_dict(), indent=1, allow_nan=False)) if as_json else print_summary(result)
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        raise typer.Exit(130) from None
+    print_row_errors(result)
+    if out:
+        print(f"Wrote {out / 'report.html'} and {len(written) - 1} more files.", file=sys.stderr)
+    raise typer.Exit(result.exit_status)
+
+
+@app.command()
+def example(name: Annotated[str | None, typer.Argument(help="The example to write.")] = None) -> None:
+    """List the examples, or write one into the current folder."""
+    from .catalogue import copy_example, examples
+
+    if name is None:
+        for key, title in examples().items():
+            print(f"{key:<24}{title}")
+        print("\nTo write one here: geomargin example NAME")
+        return
+    files = copy_example(name, Path())
+    start = next(path for path in files if path.suffix in (".toml", ".py"))
+    print(f"Wrote {', '.join(map(str, files))}. Next: {'python' if start.suffix == '.py' else 'geomargin run'} {start}")
+
+
+@app.command()
+def models(name: Annotated[str | None, typer.Argument(help="The model to describe.")] = None) -> None:
+    """List the models, or one model's inputs, units and ranges."""
+    from ..models import MODELS, model_named
+    from .catalogue import model_tables
+    from .reporting.terminal import console, print_table
+    from .reporting.wording import shown
+
+    if name is None:
+        for model in MODELS.values():
+            print(f"{model.name:<22}{model.title}")
+        return
+    model, out = model_named(name), console()
+    out.print(f"{model.name}: {model.title}" + (f", after {model.source}" if model.source else ""), style="bold")
+    for table in model_tables(model):
+        print_table(out, shown(table))
+    out.print("\nLimits", style="bold")
+    out.print("\n".join(f"- {limit}" for limit in model.limits))
+
+
+@app.command("import")
+def import_log(borehole: Annotated[Path, typer.Argument(help="A borehole exchange XML file.")]) -> None:
+    """Print a borehole log's layers as a CSV table, in UTF-8."""
+    from .reading.borehole import read_log
+    from .reporting.csv_text import csv_text
+
+    log = read_log(borehole)
+    to_fill = ["unit_weight", "shear_strength", "cohesion", "friction_angle", "head_depth"]
+    rows = [[x.name, x.kind, x.bottom, x.spt_n, *[None] * len(to_fill), x.note] for x in log.layers]
+    sys.stdout.buffer.write(csv_text(["name", "kind", "bottom", "spt_n", *to_fill, "note"], rows).encode())
+    sys.stdout.flush()
+    print("\n".join(log.remarks), file=sys.stderr)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a legacy code page has no β
+            stream.reconfigure(errors="backslashreplace", encoding=None if stream.isatty() else "utf-8")
+    try:
+        app(prog_name="geomargin")
+    except (InputError, SolverError) as error:
+        from .reporting.wording import printable
+
+        print(f"error: {printable(str(error))}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 4)

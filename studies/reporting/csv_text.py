@@ -1,0 +1,23 @@
+"""CSV that a spreadsheet opens as data, and never as a formula."""
+
+import csv
+import io
+import math
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return f"{value:.12g}" if math.isfinite(value) else ""
+    if isinstance(value, str):
+        start = unicodedata.normalize("NFKC", value).lstrip()[:1]
+        return f"'{value}" if start in tuple("=+-@") or value[:1] in tuple("\t\r\n") else value
+    return value
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows([_cell(value) for value in row] for row in (header, *rows))
+    return text.getvalue()

@@ -1,0 +1,124 @@
+"""The shape of a study file. What the inputs may be is the model's business, not the schema's."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from ..messages import InputError, unknown
+from ..version import FORMAT
+from .reading.text import folded, matched
+from .reading.units import quantity
+
+Number = Annotated[float, BeforeValidator(lambda value: quantity(value, "")[0])]
+Whole = Annotated[int, BeforeValidator(lambda value: value if type(value) is int else quantity(value, "")[0])]
+Word = Annotated[str, BeforeValidator(lambda value: folded(value) if isinstance(value, str) else value)]
+Names = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+
+
+def with_known_keys(table: Mapping[str, Any], known: Any, what: str = "key") -> dict[str, Any]:
+    """`table` with its keys spelt as in `known`. Any other key is an error."""
+    known, found = list(known), {}
+    for key, value in table.items():
+        name = matched(key, known)
+        if name not in known:
+            raise InputError(unknown(what, key, known), str(key))
+        if name in found:
+            raise InputError("it is given twice", name)
+        found[name] = value
+    return found
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keys(cls, data: Any) -> Any:
+        return with_known_keys(data, cls.model_fields) if isinstance(data, Mapping) else data
+
+
+class CorrelationTable(_Table):
+    between: tuple[str, str]
+    rho: Number
+
+
+class ReliabilityTable(_Table):
+    enabled: bool = True
+    method: Word = "auto"
+    samples: Whole | None = None
+    target_cov: Number | None = None
+    max_calls: Whole | None = None
+    sampling: Word = "random"
+
+
+class OptimizeTable(_Table):
+    target_beta: Number | None = None
+    pareto: tuple[str, str] | None = None
+
+
+class SensitivityTable(_Table):
+    outputs: Names = []
+    method: Word | None = None
+    samples: Whole | None = None
+
+
+class SituationTable(_Table):
+    name: str = ""
+    weight: Number = 1.0
+    inputs: dict[str, Any] = {}
+
+
+class CalibrateTable(_Table):
+    method: Word
+    target_beta: Number
+    solve_for: str | None = None
+    limit_state: str | None = None
+    factors: dict[str, Any] = {}
+    situations: list[SituationTable] = []
+
+
+class StudyFile(_Table):
+    format: Whole = FORMAT
+    title: str = ""
+    model: Any
+    seed: Annotated[Whole, Field(ge=0)] = 1
+    inputs: dict[str, Any] = {}
+    design: dict[str, Any] = {}
+    cost: dict[str, Any] = {}
+    limit_states: dict[str, str] = {}
+    correlations: list[CorrelationTable] = []
+    reliability: ReliabilityTable | None = None
+    optimize: OptimizeTable = OptimizeTable()
+    sensitivity: SensitivityTable | None = None
+    calibrate: CalibrateTable | None = None
+    sweep: dict[str, Any] = {}
+    sections: Any = None
+
+
+_CAUSES = {
+    "missing": "missing",
+    "model_type": "must be a table",
+    "dict_type": "must be a table",
+    "list_type": "must be a list, or tables written as [[...]]",
+    "tuple_type": "must be a list of two names",
+    "too_long": "must be a list of two names",
+    "string_type": "must be text, in quotes",
+    "int_from_float": "must be a whole number",
+}
+
+
+def parse_study(data: Mapping[str, Any]) -> StudyFile:
+    # Before the keys are checked, since a later format may have keys that this one lacks.
+    version = next((value for key, value in data.items() if folded(key) == "format"), FORMAT)
+    if str(version).strip() not in (f"{FORMAT}", f"{FORMAT}.0"):
+        raise InputError(f"this version of geomargin reads format {FORMAT}, not {version!r}", "format")
+    try:
+        return StudyFile.model_validate(data)
+    except ValidationError as failure:
+        error = failure.errors()[0]
+        place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"])
+        cause = error.get("ctx", {}).get("error")
+        if isinstance(cause, InputError):
+            raise InputError(cause.cause, f"{place}.{cause.place}".strip(".")) from None
+        raise InputError(_CAUSES.get(error["type"], error["msg"].replace("Input should", "must")), place.strip(".")) from None

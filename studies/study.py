@@ -1,0 +1,104 @@
+"""A study that has been read: its model, its inputs, and the analyses that it asks for."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..messages import InputError, Notice, located
+from ..models.expression import Expression
+from ..models.model import Model
+from ..optim.case import Case, Cost
+from ..optim.variables import Variable
+from ..reliability.fitting import Fit
+from ..reliability.nataf import Correlation
+from ..reliability.settings import Settings
+from ..reliability.space import Space
+from .schema import StudyFile
+
+
+@dataclass(frozen=True)
+class Change:
+    """Other inputs for one row of a sweep or a route, or for one design situation; or why there are none."""
+
+    name: str
+    inputs: Mapping[str, Any] = field(default_factory=dict)
+    places: Mapping[str, str] = field(default_factory=dict)
+    error: InputError | None = None
+
+
+@dataclass(frozen=True)
+class Study:
+    """`inputs` may lack what a row will give. `places` says where an input was written, if not in [inputs]."""
+
+    file: StudyFile
+    model: Model
+    plain_model: Model  # without the study's own limit states
+    inputs: Mapping[str, Any]
+    variables: tuple[Variable, ...]
+    cost: Cost | None
+    correlation: Correlation
+    settings: Settings
+    expressions: Mapping[str, Expression]
+    situations: tuple[Change, ...]
+    places: Mapping[str, str]
+    notices: tuple[Notice, ...] = ()
+    fits: Mapping[str, Fit] = field(default_factory=dict)
+    files: tuple[Path, ...] = ()
+    text: str = ""
+
+    def changed(self, change: Change) -> "Study":
+        """An input that the change gives is no longer chosen."""
+        if change.error:
+            raise change.error
+        return replace(
+            self,
+            inputs={**self.inputs, **change.inputs},
+            variables=tuple(variable for variable in self.variables if variable.name not in change.inputs),
+            places={**self.places, **change.places},
+        )
+
+    @contextmanager
+    def placing(self) -> Iterator[None]:
+        """Turn a model's name for an input, in an error, into the place where the user wrote it."""
+        try:
+            yield
+        except InputError as error:
+            layers = self.model.layers_of(self.inputs)
+            if error.place not in ("layers", *self.model.input_names(layers)):
+                raise
+            chosen = any(variable.name == error.place for variable in self.variables)
+            default = f"{'design' if chosen else 'inputs'}.{error.place}"
+            raise InputError(error.cause, self.places.get(error.place, default)) from None
+
+    def case(self) -> tuple[Case, tuple[Variable, ...]]:
+        """The complete, checked case, and the variables to choose. Each variable starts at its least value."""
+        model, variables = self.model, self.variables
+        with self.placing():
+            if model.default_design and not variables:
+                ranges = model.default_design(Case(model, self.inputs).nominal)
+                variables = tuple(Variable(name, *ends) for name, ends in ranges.items() if name not in self.inputs)
+            inputs = model.completed(self.inputs, (variable.name for variable in variables))
+            case = Case(model, inputs, self.correlation, self.cost).at({v.name: v.low for v in variables})
+            if model.check:
+                model.check(case.nominal_at(_corners(variables)))
+        if self.expressions:
+            known = [name for name, x in case.nominal.items() if not isinstance(x, str | tuple)]
+            known += self.plain_model.evaluate(case.nominal).outputs
+            for place, expression in self.expressions.items():
+                with located(place):
+                    expression.require_names(known)
+        if self.correlation and case.random:
+            Space(case.random | {name: 0.0 for name in case.inputs if name not in case.random}, self.correlation)
+        return case, variables
+
+
+def _corners(variables: Sequence[Variable]) -> dict[str, Any]:
+    """The corners of the design space or, with many variables, its two extreme ones."""
+    ends = [variable.ends for variable in variables]
+    corners = np.array(list(itertools.product(*ends))).T if len(ends) <= 8 else np.array(ends)
+    return {variable.name: row for variable, row in zip(variables, corners, strict=False)}

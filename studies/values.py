@@ -1,0 +1,152 @@
+"""One input of a study, from what was written to what a model takes."""
+
+import inspect
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..messages import InputError, Notice, located, number, unknown
+from ..models.inputs import Input
+from ..optim.variables import Variable
+from ..reliability import DISTRIBUTIONS
+from ..reliability.distribution import Distribution, as_distribution
+from ..reliability.fitting import Fit, fit
+from .reading.numerals import Mark
+from .reading.tables import Table, column_of, read_table
+from .reading.text import beside, folded, matched
+from .reading.units import quantity
+from .schema import with_known_keys
+
+FEW_DATA = 20
+_OPTIONS = {"characteristic": "", "scale_of_fluctuation": "m", "averaging_length": "m"}
+_SUMMARY_ROWS = ("mean", "average", "avg", "median", "total", "sum", "std", "stdev", "sd", "cov", "count", "min", "max")
+_SUMMARY_ROWS += ("平均", "平均値", "合計", "最大", "最小", "最大値", "最小値", "標準偏差", "変動係数")
+
+
+@dataclass
+class Reader:
+    """Reads values, and keeps what it learns on the way: units, files, fits and warnings."""
+
+    folder: Path
+    units: dict[str, str] = field(default_factory=dict)
+    files: list[Path] = field(default_factory=list)
+    fits: dict[str, Fit] = field(default_factory=dict)
+    notices: list[Notice] = field(default_factory=list)
+
+    def table(self, name: Any, required: tuple[str, ...]) -> Table:
+        if not isinstance(name, str | Path):
+            raise InputError("must be the path of a CSV file or a workbook")
+        self.files.append(beside(self.folder, str(name)))
+        try:
+            return read_table(self.files[-1], required)
+        except InputError as error:
+            raise InputError(str(error)) from None
+
+    def amount(self, spec: Input, value: Any, written_in: str = "", mark: Mark = "") -> float:
+        """A number in the input's unit. An input of no known unit takes the kind of the first that it meets."""
+        known = self.units.get(spec.name) if spec.unit is None else spec.unit
+        amount, unit = quantity(value, known, written_in, mark)
+        if known is None and unit is not None:
+            self.units[spec.name] = unit
+        return amount
+
+    def value(self, spec: Input, given: Any, written_in: str = "", mark: Mark = "") -> Any:
+        """A number, a distribution or an option, checked against the input's range."""
+        if spec.kind == "choice":
+            given = matched(given, spec.choices) if isinstance(given, str) else given
+        elif spec.kind == "flag":
+            given = {"true": True, "yes": True, "false": False, "no": False}.get(folded(given), given)
+        elif spec.kind == "curve":
+            if isinstance(given, list | tuple) and all(isinstance(p, list | tuple) and len(p) == 2 for p in given):
+                given = [(self.amount(spec, x), quantity(y, "")[0]) for x, y in given]
+        elif isinstance(given, Mapping):
+            given = self._distribution(spec, given)
+        else:
+            given = as_distribution(given) or self.amount(spec, given, written_in, mark)
+        return checked(spec, given)
+
+    def variable(self, spec: Input, given: Any) -> Variable:
+        if isinstance(given, Mapping) and spec.numeric:
+            given = with_known_keys(given, ("min", "max", "step", "values"))
+            for key, value in given.items():
+                with located(key):
+                    many = isinstance(value, list | tuple | np.ndarray | range) and key == "values"
+                    given[key] = [self.amount(spec, x) for x in value] if many else self.amount(spec, value)
+        return Variable.of(spec, given)
+
+    def _distribution(self, spec: Input, table: Mapping[str, Any]) -> Distribution:
+        given = with_known_keys(table, ("dist", "mean", "cov", "std", "min", "mode", "max", "data", "column", *_OPTIONS))
+        if "dist" not in given:
+            hint = ". A range belongs under [design] or [sweep]" if {"min", "max"} <= set(given) else ""
+            raise InputError(f"missing: name the distribution, as in dist = \"normal\"{hint}", "dist")
+        name = matched(str(given.pop("dist")), [*DISTRIBUTIONS, "best"])
+        source = {key: given.pop(key) for key in ("data", "column") if key in given}
+        if name not in DISTRIBUTIONS and name != "best":
+            raise InputError(unknown("distribution", name, DISTRIBUTIONS), "dist")
+        for key, value in given.items():
+            with located(key):
+                unit = (_OPTIONS | {"cov": ""}).get(key)
+                given[key] = self.amount(spec, value) if unit is None else quantity(value, unit)[0]
+        if source or name == "best":
+            if "data" not in source:
+                raise InputError("missing: name the table of test results to fit", "data")
+            if clash := set(given) - set(_OPTIONS):
+                raise InputError("cannot be given together with data, from which it is fitted", clash.pop())
+            with located("data"):
+                found = self._fitted(spec, name, source["data"], str(source.get("column", spec.name.rpartition(".")[2])))
+            name, given = found.dist, given | {"mean": found.mean, "std": found.std}
+        return distribution(name, given)
+
+    def _fitted(self, spec: Input, family: str, file: Any, heading: str) -> Fit:
+        asked = column_of(heading)
+        table = self.table(file, (asked.name,))
+        data, skipped = [], []
+        try:
+            position = table.position(heading if heading in (c.name for c in table.columns) else asked.name)
+            column = table.columns[position]
+            for row in table.rows:
+                row.check()
+                if folded(next((cell for cell in row.cells if cell is not None), "")).strip(".:") in _SUMMARY_ROWS:
+                    skipped.append(row.place)
+                    continue
+                with row.cell(position, column) as cell:
+                    if cell is not None:
+                        data.append(checked(spec, self.amount(spec, cell, column.unit or asked.unit, table.mark)))
+        except InputError as error:
+            raise InputError(str(error)) from None
+        self.fits[spec.name] = found = fit(family, data)
+        fitted = f"{found.dist}, mean {number(found.mean, spec.unit)}, std {number(found.std, spec.unit)}"
+        if found.count < FEW_DATA:
+            message = f"only {found.count} test results ({fitted}). So few say little about the tail, on which β rests."
+            self.notices.append(Notice("few_data", f"{spec.name}: {message}"))
+        if found.poor:
+            self.notices.append(Notice("poor_fit", f"{spec.name}: the fit ({fitted}) is far from the data."))
+        self.notices += [Notice("summary_row", f"{place} is a summary, and was left out of the fit.") for place in skipped]
+        return found
+
+
+def distribution(name: str, arguments: Mapping[str, Any]) -> Distribution:
+    if name not in DISTRIBUTIONS:
+        raise InputError(unknown("distribution", name, DISTRIBUTIONS))
+    takes = [key for key in inspect.signature(DISTRIBUTIONS[name]).parameters if key != "options"]
+    for key in arguments:
+        if key not in takes and key not in _OPTIONS:
+            hint = ". For a normal with limits, use truncated_normal" if name == "normal" else ""
+            raise InputError(f"a {name} distribution takes {', '.join(takes)}, not {key}{hint}", key)
+    return DISTRIBUTIONS[name](**arguments)
+
+
+def checked(spec: Input, value: Any) -> Any:
+    """`value`, if it, or a distribution's mean and nominal value, is within the input's range."""
+    try:
+        if not isinstance(value, Distribution):
+            return spec.checked(value)
+        if value.shape or (spec.kind != "number" and not value.is_constant):
+            raise InputError("this input cannot be random" if spec.kind != "number" else "its parameters must be numbers")
+        replace(spec, kind="number").checked([value.mean, value.nominal])
+        return spec.checked(value.mean) if value.is_constant else value
+    except InputError as error:
+        raise InputError(error.cause) from None
