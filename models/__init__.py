@@ -5,8 +5,13 @@ from .bolts import bolted_tunnel
 from .cutoff_wall import heave
 from .formula import formula
 from .inputs import Input
+from .interaction import support_interaction
+from .kirsch import back_analyse_stress, best_aspect_ratio, best_drive_direction
 from .model import Check, Evaluation, Model, Output, Table, Term
 from .mohr_coulomb import critical_pressure, ucs_from_cohesion
+from .opening import circular_opening
+from .reaction_curve import ground_reaction
+from .swelling.slope import swelling_slope
 
 __all__ = [
     "Check",
@@ -19,10 +24,10 @@ __all__ = [
     "bolted_tunnel",
     "critical_pressure",
     "heave",
-    "ucs_from_cohesion",
+    "ucs_from_cohesion","back_analyse_stress","best_aspect_ratio","best_drive_direction","circular_opening","ground_reaction","support_interaction","swelling_slope",
 ]
 
-MODELS = {model.name: model for model in (bolted_tunnel, heave, formula)}
+MODELS = {model.name: model for model in (bolted_tunnel, heave, ground_reaction, circular_opening, support_interaction, swelling_slope, formula)}
 
 
 def model_named(name: str) -> Model:
