@@ -61,7 +61,9 @@ def peer_simulation(block: int) -> float:
 
 def peer_blocks(block: int) -> float:
     """Drawing and evaluating with none of the simulation class's bookkeeping."""
-    return sum(FIXED(LAW.getSample(block)).computeEmpiricalCDF([0.0]) for _ in range(SAMPLES // block)) * block / SAMPLES
+    return (
+        sum(FIXED(LAW.getSample(block)).computeEmpiricalCDF([0.0]) for _ in range(SAMPLES // block)) * block / SAMPLES
+    )
 
 
 def main() -> None:
@@ -75,7 +77,10 @@ def main() -> None:
     report("  a loop over AbdoRackwitz takes", bare / ours, "times", least=100)
 
     ours, bare, whole = seconds(
-        lambda: form(tunnel.margin, tunnel.INPUTS), lambda: peer_optimiser(300), lambda: peer_form(300), repeats=300
+        lambda: form(tunnel.margin, tunnel.INPUTS),
+        lambda: peer_optimiser(300),
+        lambda: peer_form(300),
+        repeats=300,
     )
     report("one FORM", 1e3 * ours, "ms")
     report("  AbdoRackwitz takes", bare / ours, "times", least=1)

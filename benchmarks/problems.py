@@ -91,7 +91,12 @@ FURTHER = [
     Problem("two planes, 100 inputs", standard(100), f"4-abs({terms('{}', 1, 100)})/10", 2 * tail(4)),
     Problem("deceptive, 50 inputs", standard(50), "min(1000*(4.5-x1),5-x2)", tail(4.5) + tail(5)),
     Problem("series of 40", standard(40), f"4.5-max({terms('{}', 1, 40, ',')})", 1 - (1 - tail(4.5)) ** 40),
-    Problem("cube, 10 inputs", standard(10), f"4.5-max({terms('abs({})', 1, 10, ',')})", 1 - (1 - 2 * tail(4.5)) ** 10),
+    Problem(
+        "cube, 10 inputs",
+        standard(10),
+        f"4.5-max({terms('abs({})', 1, 10, ',')})",
+        1 - (1 - 2 * tail(4.5)) ** 10,
+    ),
     Problem("parallel of 5", standard(5), f"1.5-min({terms('{}', 1, 5, ',')})", tail(1.5) ** 5),
     Problem("sphere, 5 inputs", standard(5), f"36-({terms('{}^2', 1, 5)})", stats.chi2.sf(36, 5)),
     Problem("sphere, 40 inputs", standard(40), f"90-({terms('{}^2', 1, 40)})", stats.chi2.sf(90, 40)),

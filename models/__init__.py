@@ -21,13 +21,31 @@ __all__ = [
     "Output",
     "Table",
     "Term",
+    "back_analyse_stress",
+    "best_aspect_ratio",
+    "best_drive_direction",
     "bolted_tunnel",
+    "circular_opening",
     "critical_pressure",
+    "ground_reaction",
     "heave",
-    "ucs_from_cohesion","back_analyse_stress","best_aspect_ratio","best_drive_direction","circular_opening","ground_reaction","support_interaction","swelling_slope",
+    "support_interaction",
+    "swelling_slope",
+    "ucs_from_cohesion",
 ]
 
-MODELS = {model.name: model for model in (bolted_tunnel, heave, ground_reaction, circular_opening, support_interaction, swelling_slope, formula)}
+MODELS = {
+    model.name: model
+    for model in (
+        bolted_tunnel,
+        heave,
+        ground_reaction,
+        circular_opening,
+        support_interaction,
+        swelling_slope,
+        formula,
+    )
+}
 
 
 def model_named(name: str) -> Model:

@@ -214,8 +214,7 @@ bolted_tunnel = Model(
         _limit_state(
             "displacement",
             "the wall stays within the allowed displacement",
-            "min(bolt_pressure + lining_pressure, max(critical_pressure, lining_pressure))"
-            " - displacement_pressure",
+            "min(bolt_pressure + lining_pressure, max(critical_pressure, lining_pressure)) - displacement_pressure",
             series=("bond", "steel", "ground"),
         ),
     ),

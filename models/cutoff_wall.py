@@ -180,8 +180,7 @@ heave = Model(
             "factored_uplift",
             "kN/m",
             "the factored resistance exceeds the uplift on every plane",
-            "weight / weight_factor + wall_friction / wall_friction_factor + base_shear / base_shear_factor"
-            " - uplift",
+            "weight / weight_factor + wall_friction / wall_friction_factor + base_shear / base_shear_factor - uplift",
             "uplift",
         ),
         Check(

@@ -35,7 +35,21 @@ _COMPARISONS = {
     "==": np.equal,
     "!=": np.not_equal,
 }
-_UNARY = ("abs", "sqrt", "exp", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "radians", "degrees")
+_UNARY = (
+    "abs",
+    "sqrt",
+    "exp",
+    "log",
+    "log10",
+    "sin",
+    "cos",
+    "tan",
+    "asin",
+    "acos",
+    "atan",
+    "radians",
+    "degrees",
+)
 _ARGUMENTS = dict.fromkeys(_UNARY, 1) | {"where": 3, "min": None, "max": None}  # None: two or more
 _PRECEDENCE = dict.fromkeys(_COMPARISONS, 1) | {"+": 2, "-": 2, "*": 3, "/": 3, "negate": 4, "**": 5}
 _OPERATIONS: dict[str, Callable[..., Any]] = {
@@ -51,10 +65,11 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "min": partial(_fold, np.minimum),
     "max": partial(_fold, np.maximum),
 }
+NAME = r"[^\W\d]\w*(?:\.\w+)*"
 _TOKEN = re.compile(
-    r"""(?P<number>(?:[0-9][0-9_]*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+    rf"""(?P<number>(?:[0-9][0-9_]*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
       | (?P<call>[^\W\d][\w.]*)\s*\(
-      | (?P<name>[^\W\d]\w*(?:\.\w+)*)
+      | (?P<name>{NAME})
       | `(?P<quoted>[^`]+)`
       | (?P<sign>\*\*|[<>=!]=|[-+*/^<>(),])
       | (?P<other>\S)""",

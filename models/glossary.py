@@ -14,9 +14,7 @@ YOUNGS_MODULUS = positive("youngs_modulus", "kPa", "Young's modulus of the groun
 POISSON_RATIO = poisson("poisson_ratio", "Poisson's ratio of the ground")
 ROCK = (UCS, COHESION, FRICTION_ANGLE, YOUNGS_MODULUS, POISSON_RATIO)
 
-ALLOWABLE_DISPLACEMENT_RATIO = positive(
-    "allowable_displacement_ratio", "", "allowed wall displacement over the radius"
-)
+ALLOWABLE_DISPLACEMENT_RATIO = positive("allowable_displacement_ratio", "", "allowed wall displacement over the radius")
 ALLOWABLE_DISPLACEMENT = positive("allowable_displacement", "m", "allowed displacement", optional=True)
 
 BOLT_LENGTH = positive("bolt_length", "m", "length of a bolt")

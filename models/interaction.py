@@ -26,12 +26,16 @@ def ground_of(v: Values) -> tuple[Any, ...]:
     return stress, yield_pressure(stress, ucs, zeta), ucs, zeta, v["poisson_ratio"], flexibility
 
 
-def wall_displacement(pressure: Any, stress: Any, critical: Any, ucs: Any, zeta: Any, poisson_ratio: Any, flexibility: Any) -> Any:
+def wall_displacement(
+    pressure: Any, stress: Any, critical: Any, ucs: Any, zeta: Any, poisson_ratio: Any, flexibility: Any
+) -> Any:
     """Duncan Fama's curve. With the critical pressure held no lower than p, it is the elastic line too."""
     outer = np.maximum(critical, pressure)
     excess = (outer - pressure) / (ucs + pressure * (zeta - 1))
     area_ratio = np.exp(2 * excess * log1p_ratio((zeta - 1) * excess))
-    return flexibility * (2 * (1 - poisson_ratio) * (stress - outer) * area_ratio - (1 - 2 * poisson_ratio) * (stress - pressure))
+    return flexibility * (
+        2 * (1 - poisson_ratio) * (stress - outer) * area_ratio - (1 - 2 * poisson_ratio) * (stress - pressure)
+    )
 
 
 def _gap(pressure: Any, start: Any, stiffness: Any, *ground: Any) -> Any:
@@ -44,7 +48,9 @@ def _evaluate(v: Values) -> Evaluation:
     stress, critical, ucs, zeta, _, flexibility = ground
     unsupported = wall_displacement(0.0, *ground)
     widest = np.exp(log_plastic_ratio(0.0, critical, ucs, zeta))
-    start = unsupported * (1 - (1 - np.exp(-0.15 * widest) / 3) * np.exp(-1.5 * v["install_distance"] / (radius * widest)))
+    start = unsupported * (
+        1 - (1 - np.exp(-0.15 * widest) / 3) * np.exp(-1.5 * v["install_distance"] / (radius * widest))
+    )
     stiffness, capacity = combined_support(v)
     # The curve lies beyond the elastic line, and the support cannot close more than is left.
     low = np.maximum((flexibility * stress - start) / (flexibility + 1 / stiffness), 0)
@@ -64,7 +70,11 @@ def _evaluate(v: Values) -> Evaluation:
     }
     margins = {}
     if any(name in v for name in PARTS):
-        outputs |= {"safety_factor": capacity / demand, "support_capacity": capacity, "support_demand": demand}
+        outputs |= {
+            "safety_factor": capacity / demand,
+            "support_capacity": capacity,
+            "support_demand": demand,
+        }
         outputs["support_stiffness"] = stiffness
         margins["support"] = capacity - demand
     if "allowable_displacement" in v:

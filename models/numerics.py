@@ -34,7 +34,7 @@ def bracketed_root(
     """
     shape = np.broadcast_shapes(*(np.shape(x) for x in (low, high, tolerance, where, *args)))
     root = np.full(shape, np.nan).ravel()
-    index = np.flatnonzero(np.broadcast_to(where, shape))
+    index: Any = np.flatnonzero(np.broadcast_to(where, shape))
 
     def picked(x: Any) -> Any:
         return np.broadcast_to(x, shape).ravel()[index]
@@ -53,7 +53,8 @@ def bracketed_root(
                 break
             if count < 0.6 * live.size:
                 keep = np.flatnonzero(live)
-                a, b, fa, fb, tolerance, index, live = (x[keep] for x in (a, b, fa, fb, tolerance, index, live))
+                a, b, fa, fb, tolerance, live = (x[keep] for x in (a, b, fa, fb, tolerance, live))
+                index = index[keep]
                 data = [x[keep] if np.ndim(x) else x for x in data]
             x = b - fb * (b - a) / (fb - fa)
             if step >= 10:

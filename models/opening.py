@@ -43,7 +43,10 @@ def _check(v: Values) -> None:
 
 def _notices(v: Values, found: Evaluation) -> Iterator[Notice]:
     if v["aspect_ratio"] != 1:
-        yield Notice("ellipse", "The stresses and the displacement at a point hold for a circle only, and are left out.")
+        yield Notice(
+            "ellipse",
+            "The stresses and the displacement at a point hold for a circle only, and are left out.",
+        )
     elif (along := np.max(point_field(v, v["radius"], np.array([0, 90]))["longitudinal_stress"])) > strength(v):
         yield Notice(
             "longitudinal_stress_high",
@@ -57,7 +60,12 @@ def _tables(v: Values, found: Evaluation) -> Iterator[Table]:
     grade = "easy" if factor >= 5 else "no class" if factor > 3 else "trouble" if factor > 2 else "great difficulty"
     best = v["horizontal_stress"] / v["vertical_stress"] if v["vertical_stress"] > 0 else np.inf
     columns = (Output("competence_factor"), Output("class"), Output("best_aspect_ratio"))
-    yield Table("competence", "Competence of the ground, and the best ellipse", columns, ((factor, grade, float(best)),))
+    yield Table(
+        "competence",
+        "Competence of the ground, and the best ellipse",
+        columns,
+        ((factor, grade, float(best)),),
+    )
 
 
 circular_opening = Model(
@@ -94,14 +102,20 @@ circular_opening = Model(
     ),
     limit_states=(
         Check("compression", "kPa", "the boundary does not crush", "ucs - max(roof_stress, wall_stress)", "ucs"),
-        Check("tension", "kPa", "the boundary does not crack", "tensile_strength + min(roof_stress, wall_stress)", "ucs"),
+        Check(
+            "tension",
+            "kPa",
+            "the boundary does not crack",
+            "tensile_strength + min(roof_stress, wall_stress)",
+            "ucs",
+        ),
     ),
     check=_check,
     notices=_notices,
     tables=_tables,
     draw=draw_circular_opening,
     limits=(
-        "The rock is elastic, isotropic and unjointed, in plane strain. The limit states mark first yield, not collapse.",
+        "The rock is elastic, isotropic and unjointed, in plane strain. The limit states mark yield, not collapse.",
         "The opening is deep and unsupported, and the vertical and horizontal stresses are principal stresses.",
         "The limit states look at the hoop stress only.",
     ),

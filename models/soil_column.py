@@ -170,8 +170,6 @@ def planes(v: Values, drawdown: Any = 0.0) -> list[Plane]:
 def _drained_shear(layer: Layer, depths: list[Any], stresses: list[Any]) -> Any:
     """∫ (k0·σ′v·tan φ′ + c′) dz, for an effective stress that is straight between `depths`."""
     angle = np.radians(layer.get("friction_angle"))
-    area = sum(
-        _positive_area(stresses[i], stresses[i + 1], depths[i + 1] - depths[i]) for i in range(len(depths) - 1)
-    )
+    area = sum(_positive_area(stresses[i], stresses[i + 1], depths[i + 1] - depths[i]) for i in range(len(depths) - 1))
     k0 = layer.get("k0", 1 - np.sin(angle))
     return k0 * np.tan(angle) * area + layer.get("cohesion") * (depths[-1] - depths[0])

@@ -8,7 +8,7 @@ from .model import Evaluation, Values
 from .numerics import snapped
 from .soil_column import TOLERANCE, Plane, key_margin, planes
 
-TERMS = ("weight", "wall_friction", "base_shear")
+TERMS: tuple[str, ...] = ("weight", "wall_friction", "base_shear")
 TESTED_ASPECT = 3.0  # width over the thickness of ground above the plane
 
 

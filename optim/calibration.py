@@ -67,7 +67,9 @@ def chosen_limit_state(case: Case, name: str | None) -> str:
     """The limit state to calibrate on, which needs a design point."""
     simple, series = case.responses(case.model.evaluate(case.nominal))
     if name is None and len(simple) != 1:
-        raise InputError(f"missing: say which of {', '.join(simple) or 'no limit states'} to calibrate on", "limit_state")
+        raise InputError(
+            f"missing: say which of {', '.join(simple) or 'no limit states'} to calibrate on", "limit_state"
+        )
     if name in series:
         raise InputError(f"{name} is a series system with no design point: choose among {series[name]}", "limit_state")
     if name is not None and name not in simple:
@@ -85,7 +87,10 @@ def sampling_check(case: Case, limit_state: str, label: str, settings: Settings,
         return []
     found = form_then_sample(case.margin([f"margins.{limit_state}"], pool), Settings(seed=settings.seed), pool)
     return [
-        Notice(notice.code, f"{label}: {notice.message} The factors rest on FORM, which is off by over {FORM_TOLERANCE}.")
+        Notice(
+            notice.code,
+            f"{label}: {notice.message} The factors rest on FORM, which is off by over {FORM_TOLERANCE}.",
+        )
         for notice in found.warnings
         if notice.code == "form_disagrees"
     ]
@@ -94,7 +99,11 @@ def sampling_check(case: Case, limit_state: str, label: str, settings: Settings,
 def factor_between(name: str, nominal: float, value: float, resists: bool) -> tuple[float | None, list[Notice]]:
     """The factor that divides a resistance, or multiplies a load, from its nominal to its design value."""
     if nominal == 0 or value / nominal <= 0:
-        cause = "its nominal value is zero" if nominal == 0 else f"its design value, {number(value)}, has reached or passed zero"
+        cause = (
+            "its nominal value is zero"
+            if nominal == 0
+            else f"its design value, {number(value)}, has reached or passed zero"
+        )
         return None, [Notice("no_factor", f"{name}: no factor exists, because {cause}.")]
     return (nominal / value if resists == (nominal > 0) else value / nominal), []
 

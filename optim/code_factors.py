@@ -105,9 +105,11 @@ def code(
     for designer in designers:
         tuned, name = designer.tuned(fitted), designer.name
         results.append(Situation(name, designer.weight, tuned.value, designer.beta(tuned.value), _before(designer)))
-        warnings += sampling_check(designer.case.at({solve_for: tuned.value}), designer.limit_state, name, settings, pool)
+        warnings += sampling_check(
+            designer.case.at({solve_for: tuned.value}), designer.limit_state, name, settings, pool
+        )
         if not tuned.exact:
-            message = f"{name}: the check jumps from failing to passing at {solve_for} = {tuned.value:g}, so it has some to spare."
+            message = f"{name}: the check jumps past zero at {solve_for} = {tuned.value:g}, so it has some to spare."
             warnings.append(Notice("calibration_at_jump", message))
     return Calibration("code", target, fitted, solve_for, None, {}, present, tuple(results), tuple(warnings))
 

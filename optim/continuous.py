@@ -84,7 +84,7 @@ def _evolved(space: DesignSpace, scanned: Trials, seed: int) -> Trials:
         popsize=30,
         maxiter=120,
         tol=0,
-        atol=1e-5,
+        atol=1e-5,  # pyright: ignore[reportArgumentType]
         polish=False,
         vectorized=True,
         updating="deferred",

@@ -34,7 +34,9 @@ def design_value(
         raise SolverError(f"FORM did not converge at {solve_for} = {tuned.value:g}, so there are no factors")
     factors, warnings = {}, sampling_check(case, limit_state, "calibration", settings, pool)
     if not tuned.exact:
-        message = f"β jumps past {target:g} at {solve_for} = {tuned.value:g}: the factors are those of β {first.beta:.3f}."
+        message = (
+            f"β jumps past {target:g} at {solve_for} = {tuned.value:g}: the factors are those of β {first.beta:.3f}."
+        )
         warnings.append(Notice("calibration_at_jump", message))
     for name, value in first.design_point.items():
         if first.alpha[name] == 0:  # an input that the limit state ignores needs no factor
@@ -44,5 +46,13 @@ def design_value(
         warnings += notices
     situation = Situation("as given", 1.0, tuned.value, first.beta)
     return Calibration(
-        "design_value", target, factors, solve_for, tuned.value, first.design_point, {}, (situation,), tuple(warnings)
+        "design_value",
+        target,
+        factors,
+        solve_for,
+        tuned.value,
+        first.design_point,
+        {},
+        (situation,),
+        tuple(warnings),
     )

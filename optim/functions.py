@@ -212,7 +212,10 @@ def factor_ranges(factors: Mapping[str, Any]) -> dict[str, float | tuple[float, 
     ranges: dict[str, float | tuple[float, float]] = {}
     for name, given in factors.items():
         if isinstance(given, Mapping) and set(given) == {"min", "max"}:
-            ranges[name] = float(finite(f"factors.{name}", given["min"])), float(finite(f"factors.{name}", given["max"]))
+            ranges[name] = (
+                float(finite(f"factors.{name}", given["min"])),
+                float(finite(f"factors.{name}", given["max"])),
+            )
         elif np.isscalar(given):
             ranges[name] = float(finite(f"factors.{name}", given))
         else:

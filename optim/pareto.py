@@ -90,7 +90,10 @@ def solve_front(space: DesignSpace, objective: str, sign: float, settings: Setti
     else:
         candidates = candidates.ranked()
         found = [(i, estimate.beta, estimate) for i, estimate in _race(space, candidates, settings).items()]
-    points = [ParetoPoint(space.design(candidates.points[:, i]), float(candidates.cost[i]), *rest) for i, *rest in found]
+    points = [
+        ParetoPoint(space.design(candidates.points[:, i]), float(candidates.cost[i]), value, estimate)
+        for i, value, estimate in found
+    ]
     return Front(objective, tuple(points), exact)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import log_ndtr, logsumexp, ndtri_exp
+from scipy.special import log_ndtr, ndtri_exp
 
 from ..reliability.first_order import design_points
 from ..reliability.margin import Margin, failed
@@ -49,7 +49,7 @@ class Screen:
         useful = (radius < 30) & ~(found.beta <= 0)
         self.centres = np.where(useful, found.u, 0.0).reshape(d, -1, self.count)
         likely = log_ndtr(-np.where(useful, radius, np.where(found.beta <= 0, 0, 30))).reshape(-1, self.count)
-        shares = 0.9 * np.exp(likely - logsumexp(likely, axis=0)) + 0.1 / len(likely)
+        shares = 0.9 * np.exp(likely - np.logaddexp.reduce(likely)) + 0.1 / len(likely)
         self.centres = np.concatenate([np.zeros((d, 1, self.count)), self.centres], axis=1)
         self.shares = np.vstack([np.full(self.count, PLAIN_SHARE), (1 - PLAIN_SHARE) * shares])
         self.samples, self.total, self.squares = np.zeros((3, self.count))
@@ -57,7 +57,7 @@ class Screen:
     @property
     def series_form_beta(self) -> np.ndarray:
         """FORM's bound on the system: smooth in the design, and only a guide. NaN where FORM found nothing."""
-        log_pf = logsumexp(log_ndtr(-np.nan_to_num(self.form_beta, nan=np.inf)), axis=0)
+        log_pf = np.logaddexp.reduce(log_ndtr(-np.nan_to_num(self.form_beta, nan=np.inf)))
         least = np.fmin.reduce(self.form_beta)
         return np.where(log_pf < -0.1, np.minimum(-ndtri_exp(np.minimum(log_pf, -0.1)), least), np.minimum(least, -1.3))
 
@@ -81,7 +81,11 @@ class Screen:
 
     def _weigh(self, task: tuple[np.ndarray, int, int]) -> tuple[np.ndarray, np.ndarray]:
         index, first, count = task
-        rng, centres, shares = generator(self.seed, SCREEN, first), self.centres[..., index], self.shares[:, index]
+        rng, centres, shares = (
+            generator(self.seed, SCREEN, first),
+            self.centres[..., index],
+            self.shares[:, index],
+        )
         strata = (np.arange(count) + rng.random()) / count
         chosen = (strata > np.cumsum(shares, axis=0)[:-1, :, None]).sum(axis=0)
         u = centres[:, chosen, np.arange(len(index))[:, None]] + rng.standard_normal((len(centres), 1, count))

@@ -101,7 +101,9 @@ def _safest(space: DesignSpace, contenders: tuple[Trials, np.ndarray], target: f
             screen.sample(alive, count)
             alive = alive[np.argsort(-screen.bounds()[1][alive], kind="stable")[:keep]]
         trials = trials[alive]
-    finalists = [_confirm(space, trials[i : i + 1], target, settings) for i in range(1 if space.case.costly else len(trials))]
+    finalists = [
+        _confirm(space, trials[i : i + 1], target, settings) for i in range(1 if space.case.costly else len(trials))
+    ]
     return max(finalists, key=lambda one: (one.reaches, one.beta))
 
 
@@ -126,7 +128,9 @@ def _polished_for_target(space: DesignSpace, best: Confirmed, target: float, set
     def attempt(points: np.ndarray) -> Trials:
         tried = space.tried(points)
         spare = np.nan_to_num(Screen(space, points, settings.seed).series_form_beta - level, nan=-1e3)
-        return replace(tried, scaled=np.vstack([tried.scaled, spare]), shortfall=tried.shortfall + np.maximum(-spare, 0))
+        return replace(
+            tried, scaled=np.vstack([tried.scaled, spare]), shortfall=tried.shortfall + np.maximum(-spare, 0)
+        )
 
     latest = best
     for round_ in range(5):

@@ -42,7 +42,9 @@ def per_term(case: Case, target: float, limit_state: str | None, settings: Setti
     for term in case.model.terms:
         name, value = term.name, float(np.nan_to_num(nominal.terms[term.name]))
         try:
-            values[name] = _fractile(case.margin([f"terms.{name}"], pool, pins), target, settings.seed, samples) if value else 0.0
+            values[name] = (
+                _fractile(case.margin([f"terms.{name}"], pool, pins), target, settings.seed, samples) if value else 0.0
+            )
         except InputError as error:
             raise InputError(error.cause, name) from None
         factors[name], notices = factor_between(name, value, values[name], resists=True)
@@ -51,7 +53,9 @@ def per_term(case: Case, target: float, limit_state: str | None, settings: Setti
         if term.factor in case.nominal:
             present[name] = float(nominal.working.get(term.factor, case.nominal[term.factor]))
         warnings += notices
-    return Calibration("per_term", target, factors, design_values=values, present_factors=present, warnings=tuple(warnings))
+    return Calibration(
+        "per_term", target, factors, design_values=values, present_factors=present, warnings=tuple(warnings)
+    )
 
 
 def _per_input(case: Case, target: float, limit_state: str | None, pool: Pool) -> Calibration:

@@ -53,7 +53,11 @@ def _can_move(distribution: Distribution, mean: float) -> bool:
 
 
 def tune(
-    case: Case, name: str, function: Callable[[np.ndarray], np.ndarray], ends: tuple[float, float] | None, aim: str
+    case: Case,
+    name: str,
+    function: Callable[[np.ndarray], np.ndarray],
+    ends: tuple[float, float] | None,
+    aim: str,
 ) -> Tuned:
     """The value of an input at which `function` is zero, within `ends` or its physical range.
 

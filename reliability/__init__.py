@@ -34,5 +34,16 @@ __all__ = [
 
 DISTRIBUTIONS: dict[str, type[Distribution]] = {
     kind.name: kind
-    for kind in (Normal, Lognormal, TruncatedNormal, Gumbel, Weibull, Gamma, Exponential, Beta, Uniform, Triangular)
+    for kind in (
+        Normal,
+        Lognormal,
+        TruncatedNormal,
+        Gumbel,
+        Weibull,
+        Gamma,
+        Exponential,
+        Beta,
+        Uniform,
+        Triangular,
+    )
 }

@@ -51,9 +51,7 @@ def sampled(
     return found if forced and settings.samples else with_cov_warning(found, settings)
 
 
-def _importance(
-    margin: Margin, seeds: Points, left: int, settings: Settings, pool: Pool
-) -> tuple[Tally | None, int]:
+def _importance(margin: Margin, seeds: Points, left: int, settings: Settings, pool: Pool) -> tuple[Tally | None, int]:
     """The weighted samples, if any failure is known, and the calls spent before them."""
     explored = Exploration(margin, seeds, min(int(0.35 * left), 150_000), generator(settings.seed, EXPLORE))
     explored.run()

@@ -113,7 +113,10 @@ class TruncatedNormal(Distribution):
             raise InputError("a truncated_normal needs min, max or both")
         low = np.asarray(-np.inf if min is None else min, dtype=float)[()]
         high = np.asarray(np.inf if max is None else max, dtype=float)[()]
-        ends = {"min": None if np.all(low == -np.inf) else low, "max": None if np.all(high == np.inf) else high}
+        ends = {
+            "min": None if np.all(low == -np.inf) else low,
+            "max": None if np.all(high == np.inf) else high,
+        }
         super().__init__({"mean": mean, "std": std, "cov": cov} | ends, **options)
         centre = finite("mean", mean)
         scale = spread(centre, std, cov)

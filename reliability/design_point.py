@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from .corner import nearest_corners
 from .margin import failed
 
 # The margin at the columns of u, each for the problem that `index` gives.
@@ -83,6 +84,9 @@ class Search:
         # A point reached from behind is the far side of a region, not its nearest point.
         best.beta[best.beta * at_median < 0] = np.nan
         if starts > 1 or np.count_nonzero(np.isnan(best.beta)):
+            lost = np.flatnonzero(np.isnan(best.beta) & np.isfinite(at_median + best.normal[0]))
+            if not self.costly:
+                best[lost] = self._corners(best[lost], index[lost], np.sign(at_median[lost]))
             lost = np.flatnonzero(np.isnan(best.beta) & np.isfinite(at_median))
             for k in range(max(starts - 1, 1 if self.costly else 4)):
                 which = np.arange(len(index)) if k < starts - 1 else lost
@@ -101,6 +105,16 @@ class Search:
             which = which[nearer]
             restart(which, probes[:, deepest, np.flatnonzero(nearer)])
         return best
+
+    def _corners(self, stalled: Points, index: np.ndarray, side: np.ndarray) -> Points:
+        def margin(points: np.ndarray, which: np.ndarray) -> np.ndarray:
+            if points[0].size > self.max_calls - self.calls:
+                return np.full(points.shape[1:], np.nan)
+            return side[which] * self._evaluate(points, index[which])
+
+        u, radius = nearest_corners(margin, stalled.u, stalled.normal, self.step, self.tolerance)
+        found = np.isfinite(radius)
+        return Points(np.where(found, u, stalled.u), np.where(found, -side * u / radius, stalled.normal), side * radius)
 
     def _evaluate(self, points: np.ndarray, index: np.ndarray) -> np.ndarray:
         """The margin at points of shape (dimension, k, problems), in one call."""
@@ -169,6 +183,7 @@ class Search:
             u = base[0] - base[2]
         if base:
             found.u[:, live] = base[0]
+            found.normal[:, live] = base[1] / np.sqrt(_dot(base[1], base[1]))
         return found, at_start
 
 

@@ -51,7 +51,9 @@ class Gaussian:
         mean = self.mean + noise * _denoised((centre - self.mean) / noise)
         typical, scatter = float(np.median(variance)), math.sqrt(2 / effective)
         if d > 8:  # a common variance that is a little off is multiplied up by every dimension
-            typical = float(np.mean(np.clip(variance, typical * math.exp(-3 * scatter), typical * math.exp(3 * scatter))))
+            typical = float(
+                np.mean(np.clip(variance, typical * math.exp(-3 * scatter), typical * math.exp(3 * scatter)))
+            )
         variance = typical * np.exp(scatter * _denoised(np.log(variance / typical) / scatter))
         variance = np.maximum(variance, LEAST_VARIANCE)
 

@@ -88,15 +88,13 @@ class Experiment:
         if method not in DEFAULT_SAMPLES:
             raise InputError(unknown("method", method, DEFAULT_SAMPLES), "method")
         if space.factor is not None and method != "delta":
-            raise InputError(
-                f"{method} assumes independent inputs, and these are correlated: use delta", "method"
-            )
+            raise InputError(f"{method} assumes independent inputs, and these are correlated: use delta", "method")
         self.space, self.seed, d = space, seed, space.dimension
         self.problem = {"num_vars": d, "names": [f"x{i}" for i in range(d)], "bounds": [[0.0, 1.0]] * d}
         each = {"sobol": d + 2, "morris": d + 1, "delta": 1}[method]
         most = MAX_NUMBERS // (each * d)
         if samples is None:
-            samples = max(8, min(DEFAULT_SAMPLES[method], most // 2, (max_calls or math.inf) // each))
+            samples = max(8, min(DEFAULT_SAMPLES[method], most // 2, (max_calls or MAX_NUMBERS) // each))
         samples = whole("samples", samples, 8 if method == "delta" else 2)
         if samples > most:
             raise InputError(f"{samples:,} is too many for {d} inputs: the limit is {most:,}", "samples")

@@ -58,7 +58,7 @@ class KeywordCall:
     def _numbers(self, found: Any) -> np.ndarray:
         array = np.asarray(found)
         if array.dtype.kind == "c":
-            return np.where(array.imag == 0, array.real, np.nan)
+            return np.where(np.imag(array) == 0, np.real(array), np.nan)
         if array.dtype.kind not in "fiu":
             raise InputError(f"{self.label} returned {array.dtype} values. A margin is a number, negative on failure")
         return array.astype(float, copy=False)

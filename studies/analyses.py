@@ -45,7 +45,9 @@ def design_stage(study: Study, pool: Pool) -> Designed:
         # The input has no value but the one that calibration finds, so the rest of the study takes that.
         study = study.changed(Change("", {solve_for: 1.0}))
         calibration = _calibration(study, {}, pool)
-        study = study.changed(Change("", {solve_for: calibration.situations[0].solved} if calibration.situations else {}))
+        study = study.changed(
+            Change("", {solve_for: calibration.situations[0].solved} if calibration.situations else {})
+        )
     case, variables = study.case()
     simple, _ = case.responses(case.model.evaluate(case.nominal)) if case.random else ((), None)
     target = file.optimize.target_beta
@@ -70,7 +72,11 @@ def analysis_stage(stage: Designed, pool: Pool, points: DesignPoints | None = No
         reliability = assess(stage.plan, study.settings, pool, points, design.reliability)
     if reliability:
         warnings += reliability_notices(case, reliability)
-    warnings += [*study.notices, *_study_notices(stage), *(model.notices(case.nominal, nominal) if model.notices else ())]
+    warnings += [
+        *study.notices,
+        *_study_notices(stage),
+        *(model.notices(case.nominal, nominal) if model.notices else ()),
+    ]
     front = _front(stage, pool) if file.optimize.pareto else None
     sensitivity = {}
     if file.sensitivity:
@@ -156,7 +162,10 @@ def _calibration(study: Study, design: dict[str, float], pool: Pool) -> Calibrat
     with located("calibrate"):
         if asked.method not in CALIBRATIONS:
             raise InputError(unknown("method", asked.method, CALIBRATIONS), "method")
-        for key in {"per_term": ("solve_for", "factors", "situations"), "design_value": ("factors", "situations")}.get(asked.method, ()):
+        for key in {
+            "per_term": ("solve_for", "factors", "situations"),
+            "design_value": ("factors", "situations"),
+        }.get(asked.method, ()):
             if getattr(asked, key):
                 raise InputError(f"the method {asked.method} does not use it", key)
         target = max(checked_target(case, asked.target_beta, "factor to calibrate", least=0) for case in cases)

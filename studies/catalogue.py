@@ -45,7 +45,11 @@ def _inputs(name: str, title: str, specs: tuple[Input, ...]) -> Table:
             "unit": spec.unit,
             "range": spec.allowed + (", whole" if spec.kind == "integer" else ""),
             "tested": spec.calibrated and "{:g}..{:g}".format(*spec.calibrated),
-            "default": "required" if spec.required else "" if spec.default is None else str(spec.default).lower().removesuffix(".0"),
+            "default": "required"
+            if spec.required
+            else ""
+            if spec.default is None
+            else str(spec.default).lower().removesuffix(".0"),
             "meaning": spec.description,
         }
         for spec in specs
@@ -59,10 +63,16 @@ def model_tables(model: Model) -> Iterator[Table]:
         _inputs("inputs", "Inputs", model.inputs),
         _inputs("layers", "Fields of each layer, beside its name", model.layer_fields),
         _inputs("prices", "Prices, under [cost]", model.prices),
-        from_records("outputs", "Outputs", [{"name": x.name, "unit": x.unit, "meaning": x.description} for x in model.outputs]),
+        from_records(
+            "outputs",
+            "Outputs",
+            [{"name": x.name, "unit": x.unit, "meaning": x.description} for x in model.outputs],
+        ),
     ]
     for name, checks in (("Limit states", model.limit_states), ("Rules", model.rules)):
         records = [{"name": x.name, "unit": x.unit, "passes when": x.description} for x in checks]
         tables.append(from_records(name.lower(), name, records))
-    tables.append(from_records("terms", "Resistance terms", [{"name": x.name, "factor": x.factor} for x in model.terms]))
+    tables.append(
+        from_records("terms", "Resistance terms", [{"name": x.name, "factor": x.factor} for x in model.terms])
+    )
     return (table for table in tables if table.rows)

@@ -22,7 +22,9 @@ def _version(asked: bool) -> None:
 
 @app.callback()
 def _geomargin(
-    version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
 ) -> None:
     """Design and reliability of ground support. To start: geomargin example"""
 
@@ -32,7 +34,9 @@ def run(
     study: Annotated[Path, typer.Argument(help="The study file (TOML).")],
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the report, tables and figures here.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print only the JSON result.")] = False,
-    workers: Annotated[int | None, typer.Option(metavar="N", help="Threads to use; one for each core by default.")] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Threads to use; one for each core by default.")
+    ] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")] = None,
 ) -> None:
     """Solve a study.

@@ -77,7 +77,9 @@ def load(source: Source) -> Loaded:
         added = {name: expressions[f"limit_states.{name}"] for name in file.limit_states}
         model = with_limit_states(plain, added)
     with located("reliability"):
-        settings = Settings(**(file.reliability.model_dump(exclude={"enabled"}) if file.reliability else {}), seed=file.seed)
+        settings = Settings(
+            **(file.reliability.model_dump(exclude={"enabled"}) if file.reliability else {}), seed=file.seed
+        )
     cost = _cost(file, plain, expressions, reader)
     if file.calibrate and file.calibrate.solve_for:
         name = matched(file.calibrate.solve_for, model.input_names(layers))
@@ -85,7 +87,19 @@ def load(source: Source) -> Loaded:
             raise InputError(unknown("input", name, model.input_names(layers)), "calibrate.solve_for")
         file = file.model_copy(update={"calibrate": file.calibrate.model_copy(update={"solve_for": name})})
     correlation = _correlation(file, model.input_names(layers))
-    study = Study(file, model, plain, inputs, tuple(variables), cost, correlation, settings, expressions, situations, places)
+    study = Study(
+        file,
+        model,
+        plain,
+        inputs,
+        tuple(variables),
+        cost,
+        correlation,
+        settings,
+        expressions,
+        situations,
+        places,
+    )
     return Loaded(replace(study, text=text), reader, sections)
 
 
@@ -121,7 +135,8 @@ def by_input(model: Model, layers: Sequence[str], table: Mapping[str, Any]) -> d
 
 def _expressions(file: StudyFile) -> dict[str, Expression]:
     texts: dict[str, Any] = {f"limit_states.{name}": text for name, text in file.limit_states.items()}
-    texts |= {"cost.formula": text for key, text in file.cost.items() if folded(key) == "formula"}
+    if (key := matched("formula", file.cost)) in file.cost:
+        texts["cost.formula"] = file.cost[key]
     expressions = {}
     for place, text in texts.items():
         with located(place):
@@ -138,7 +153,10 @@ def _model(file: StudyFile, expressions: Mapping[str, Expression], sections: Tab
     written = [*file.inputs, *file.design, *file.sweep]
     elsewhere = [column.name for column in sections.columns] if sections else []
     if file.calibrate:
-        elsewhere += [file.calibrate.solve_for or "", *(k for one in file.calibrate.situations for k in one.inputs)]
+        elsewhere += [
+            file.calibrate.solve_for or "",
+            *(k for one in file.calibrate.situations for k in one.inputs),
+        ]
     own = [*model.input_names(), *(output.name for output in model.outputs)]
     if model is formula:
         if not file.limit_states:
@@ -157,7 +175,9 @@ def _inputs(model: Model, table: Mapping[str, Any], reader: Reader, places: dict
         given = table.pop(key)
         inputs = (_listed_layers if isinstance(given, list | tuple) else _tabled_layers)(model, given, reader, places)
     elif model.layer_fields:
-        raise InputError("missing: give the ground's layers, top down, as [[inputs.layers]] or a table", "inputs.layers")
+        raise InputError(
+            "missing: give the ground's layers, top down, as [[inputs.layers]] or a table", "inputs.layers"
+        )
     layers = inputs.get("layers", ())
     with located("inputs"):
         for name, given in by_input(model, layers, table).items():
@@ -228,7 +248,9 @@ def _cost(file: StudyFile, model: Model, expressions: Mapping[str, Expression], 
             with located(name):
                 prices[name] = checked(specs[name], reader.amount(specs[name], price))
     if not prices and model.cost and file.design and "per_metre" in specs:
-        reader.notices.append(Notice("no_prices", "There is no [cost], so the cost is the length alone: per_metre = 1."))
+        reader.notices.append(
+            Notice("no_prices", "There is no [cost], so the cost is the length alone: per_metre = 1.")
+        )
         prices = {"per_metre": 1.0}
     return Cost(_Priced(model, prices)) if model.cost and (prices or not specs) else None
 

@@ -49,7 +49,11 @@ def sweep_rows(loaded: Loaded) -> list[tuple[dict[str, Any], Change]]:
 def _axis(loaded: Loaded, spec: Any, given: Any) -> list[Any]:
     """The values in the order written. One out of range spoils only its own rows."""
     table = with_known_keys(given, ("min", "max", "step", "values")) if isinstance(given, Mapping) else {}
-    if set(table) == {"values"} and isinstance(table["values"], list | tuple | np.ndarray | range) and len(table["values"]):
+    if (
+        set(table) == {"values"}
+        and isinstance(table["values"], list | tuple | np.ndarray | range)
+        and len(table["values"])
+    ):
         with located("values"):
             read = loaded.reader.amount if spec.numeric else loaded.reader.value
             return [read(spec, value) for value in table["values"]]
@@ -72,7 +76,9 @@ def section_rows(loaded: Loaded) -> list[Change]:
         name = table.label(row) or row.place.rpartition(", ")[2]
         try:
             inputs = columns.values(row, study.inputs, loaded.reader)
-            places = {key: columns.place(row, key) for key in columns.positions if key in inputs or key not in study.inputs}
+            places = {
+                key: columns.place(row, key) for key in columns.positions if key in inputs or key not in study.inputs
+            }
             rows.append(Change(name, inputs, places))
         except InputError as error:
             rows.append(Change(name, error=error))

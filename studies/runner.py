@@ -37,7 +37,9 @@ def run_on(source: Source, pool: Pool) -> Result:
     if not changes:
         return analysis_stage(design_stage(study, pool), pool)
     bare = replace(study, notices=(), fits={}, text="")  # said once, for the whole, and not on every row
-    rows = [row for first in range(0, len(changes), BLOCK) for row in _solve(bare, changes[first : first + BLOCK], pool)]
+    rows = [
+        row for first in range(0, len(changes), BLOCK) for row in _solve(bare, changes[first : first + BLOCK], pool)
+    ]
     if swept:
         rows = [replace(row, inputs=inputs) for row, (inputs, _) in zip(rows, swept, strict=True)]
     return Result(

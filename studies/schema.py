@@ -121,4 +121,6 @@ def parse_study(data: Mapping[str, Any]) -> StudyFile:
         cause = error.get("ctx", {}).get("error")
         if isinstance(cause, InputError):
             raise InputError(cause.cause, f"{place}.{cause.place}".strip(".")) from None
-        raise InputError(_CAUSES.get(error["type"], error["msg"].replace("Input should", "must")), place.strip(".")) from None
+        raise InputError(
+            _CAUSES.get(error["type"], error["msg"].replace("Input should", "must")), place.strip(".")
+        ) from None

@@ -22,7 +22,21 @@ from .schema import with_known_keys
 
 FEW_DATA = 20
 _OPTIONS = {"characteristic": "", "scale_of_fluctuation": "m", "averaging_length": "m"}
-_SUMMARY_ROWS = ("mean", "average", "avg", "median", "total", "sum", "std", "stdev", "sd", "cov", "count", "min", "max")
+_SUMMARY_ROWS = (
+    "mean",
+    "average",
+    "avg",
+    "median",
+    "total",
+    "sum",
+    "std",
+    "stdev",
+    "sd",
+    "cov",
+    "count",
+    "min",
+    "max",
+)
 _SUMMARY_ROWS += ("平均", "平均値", "合計", "最大", "最小", "最大値", "最小値", "標準偏差", "変動係数")
 
 
@@ -78,10 +92,12 @@ class Reader:
         return Variable.of(spec, given)
 
     def _distribution(self, spec: Input, table: Mapping[str, Any]) -> Distribution:
-        given = with_known_keys(table, ("dist", "mean", "cov", "std", "min", "mode", "max", "data", "column", *_OPTIONS))
+        given = with_known_keys(
+            table, ("dist", "mean", "cov", "std", "min", "mode", "max", "data", "column", *_OPTIONS)
+        )
         if "dist" not in given:
             hint = ". A range belongs under [design] or [sweep]" if {"min", "max"} <= set(given) else ""
-            raise InputError(f"missing: name the distribution, as in dist = \"normal\"{hint}", "dist")
+            raise InputError(f'missing: name the distribution, as in dist = "normal"{hint}', "dist")
         name = matched(str(given.pop("dist")), [*DISTRIBUTIONS, "best"])
         source = {key: given.pop(key) for key in ("data", "column") if key in given}
         if name not in DISTRIBUTIONS and name != "best":
@@ -96,7 +112,9 @@ class Reader:
             if clash := set(given) - set(_OPTIONS):
                 raise InputError("cannot be given together with data, from which it is fitted", clash.pop())
             with located("data"):
-                found = self._fitted(spec, name, source["data"], str(source.get("column", spec.name.rpartition(".")[2])))
+                found = self._fitted(
+                    spec, name, source["data"], str(source.get("column", spec.name.rpartition(".")[2]))
+                )
             name, given = found.dist, given | {"mean": found.mean, "std": found.std}
         return distribution(name, given)
 
@@ -124,7 +142,9 @@ class Reader:
             self.notices.append(Notice("few_data", f"{spec.name}: {message}"))
         if found.poor:
             self.notices.append(Notice("poor_fit", f"{spec.name}: the fit ({fitted}) is far from the data."))
-        self.notices += [Notice("summary_row", f"{place} is a summary, and was left out of the fit.") for place in skipped]
+        self.notices += [
+            Notice("summary_row", f"{place} is a summary, and was left out of the fit.") for place in skipped
+        ]
         return found
 
 
@@ -145,7 +165,9 @@ def checked(spec: Input, value: Any) -> Any:
         if not isinstance(value, Distribution):
             return spec.checked(value)
         if value.shape or (spec.kind != "number" and not value.is_constant):
-            raise InputError("this input cannot be random" if spec.kind != "number" else "its parameters must be numbers")
+            raise InputError(
+                "this input cannot be random" if spec.kind != "number" else "its parameters must be numbers"
+            )
         replace(spec, kind="number").checked([value.mean, value.nominal])
         return spec.checked(value.mean) if value.is_constant else value
     except InputError as error:

@@ -73,7 +73,9 @@ class Ground(Continuum):
         super().__init__(*triangulate(cut))
         self.cut, (x, y), near = cut, self.nodes, 1e-8 * cut.right
         base, sides = y < cut.bottom + near, (x < near) | (x > cut.right - near)
-        self.free = np.setdiff1d(np.arange(self.basis.N), np.concatenate([self.x_dofs[base | sides], self.y_dofs[base]]))
+        self.free = np.setdiff1d(
+            np.arange(self.basis.N), np.concatenate([self.x_dofs[base | sides], self.y_dofs[base]])
+        )
         centres = self.points.reshape(2, -1, 3).mean(axis=2)
         self.swells = np.repeat(distance_to(cut.contour(0), centres) < cut.swelling_depth, 3)
         self.on_floor = (np.abs(y) < near) & (x < cut.toe[0] + near)

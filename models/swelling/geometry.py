@@ -1,5 +1,6 @@
 """The shape of the cut. x runs from the centre of the floor into the slope, and y up from the floor."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -19,12 +20,20 @@ class Cut:
     floor_width: float
     swelling_depth: float
     element_size: float
+    bolt_ends: tuple[tuple[float, float], ...] = ()  # where the mesh is to be finer
+    bolt_length: float = 0.0
 
     @classmethod
     def of(cls, v: Values) -> "Cut":
         height, depth = float(v["slope_height"]), float(v["swelling_depth"])
         size = v.get("element_size", min(height / 10, depth / 2) if height > 0 else depth / 10)
-        return cls(height, float(v["slope_angle"]) if height > 0 else 45.0, float(v["floor_width"]), depth, float(size))
+        return cls(
+            height,
+            float(v["slope_angle"]) if height > 0 else 45.0,
+            float(v["floor_width"]),
+            depth,
+            float(size),
+        )
 
     @property
     def up_face(self) -> np.ndarray:
@@ -79,7 +88,7 @@ class Cut:
 def distance_to(line: np.ndarray, points: np.ndarray) -> np.ndarray:
     """From points, as columns, to a line given by its corners in rows."""
     least = np.full(points.shape[1], np.inf)
-    for start, end in zip(line[:-1], line[1:], strict=True):
+    for start, end in itertools.pairwise(line):
         along, offset = end - start, points - start[:, None]
         share = np.clip(along @ offset / max(along @ along, 1e-300), 0, 1)
         least = np.minimum(least, np.hypot(*(offset - np.outer(along, share))))

@@ -1,7 +1,9 @@
 """A graded triangle mesh of the cut, whose edges follow the bottom of the swelling zone."""
 
+import itertools
+
 import numpy as np
-from scipy.spatial import Delaunay
+from scipy.spatial import Delaunay, KDTree
 
 from ...messages import InputError, SolverError
 from .geometry import Cut, distance_to
@@ -10,7 +12,7 @@ MAX_POINTS = 60_000
 
 
 def element_sizes(cut: Cut, points: np.ndarray) -> np.ndarray:
-    """A quarter of the cut's size at the face and less at the toe, half on the floor, and growing with depth."""
+    """A quarter of the cut's size at the face, less at the toe and the bolts, half on the floor, more at depth."""
     size, growth = cut.element_size, min(1.0, 10 * cut.element_size / max(cut.height, cut.swelling_depth))
     growth = max(growth, 0.35)
     depth = distance_to(cut.contour(0), points)
@@ -24,6 +26,10 @@ def element_sizes(cut: Cut, points: np.ndarray) -> np.ndarray:
         0.08 * size + 0.35 * growth * np.hypot(*(points - cut.toe[:, None])),
         in_zone + 0.5 * growth * np.maximum(depth - cut.swelling_depth, 0),
     ]
+    if cut.bolt_ends:  # a bolt sheds its force abruptly there, and coarse elements would misplace its peak
+        candidates.append(0.1 * size + 0.6 * growth * KDTree(cut.bolt_ends).query(points.T)[0])
+        short = max(cut.bolt_length / cut.height, 0.15)
+        candidates.append(0.9 * short * size + 0.5 * growth * np.maximum(face - cut.bolt_length, 0))
     return np.min(candidates, axis=0)
 
 
@@ -31,7 +37,7 @@ def _along(cut: Cut, line: np.ndarray) -> np.ndarray:
     """Points along a line, its corners among them, spaced by the local size."""
     points = [line[:1].T]
     share = 0.5 - 0.5 * np.cos(np.linspace(0, np.pi, 800))
-    for start, end in zip(line[:-1], line[1:], strict=True):
+    for start, end in itertools.pairwise(line):
         length = float(np.hypot(*(end - start)))
         if length < 0.02 * cut.element_size and (end != line[-1]).any() and len(line) > 4:
             continue
@@ -40,7 +46,10 @@ def _along(cut: Cut, line: np.ndarray) -> np.ndarray:
         count = max(1, int(steps[-1] + 0.613))  # not a round offset, so that round inputs sit clear of a jump
         _within_limit(count)
         if length > 0:
-            points.append(start[:, None] + np.outer(end - start, np.interp(np.linspace(0, steps[-1], count + 1)[1:], steps, share)))
+            points.append(
+                start[:, None]
+                + np.outer(end - start, np.interp(np.linspace(0, steps[-1], count + 1)[1:], steps, share))
+            )
     return np.hstack(points)
 
 

@@ -1,6 +1,6 @@
 """One slope solved: the cut, the bolts, and then the swelling by Newton's method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -44,12 +44,15 @@ class Solution:
 
 def solve(v: Values) -> Solution:
     cut = Cut.of(v)
+    heads, along = bolt_rows(cut, v)
+    ends = np.vstack([heads, heads + v.get("bolt_length", 0.0) * along])
+    cut = replace(cut, bolt_ends=tuple(map(tuple, ends.tolist())), bolt_length=float(v.get("bolt_length", 0.0)))
     ground, modulus, poisson = ground_of(cut), float(v["youngs_modulus"]), float(v["poisson_ratio"])
-    free, heads, along = ground.free, *bolt_rows(cut, v)
+    free = ground.free
     stiffness = ground.stiffness(modulus, poisson)[free][:, free]
     bolt, lines, own = None, [], []
     if len(heads):
-        bolt = Bolt.of(v, cut.element_size / 8)
+        bolt = Bolt.of(v, cut.element_size / 12)
         lines = [head[:, None] + np.outer(along, bolt.stations) for head in heads]
         stiffness, own = _with_bolts(stiffness, ground, bolt, lines, along, float(v["bolt_spacing"]))
     divergence = ground.divergence[ground.swells][:, free]
@@ -63,7 +66,9 @@ def solve(v: Values) -> Solution:
     return Solution(ground, displacement[[ground.x_dofs, ground.y_dofs]], swelling, bolts, iterations)
 
 
-def _with_bolts(rock: Any, ground: Ground, bolt: Bolt, lines: list[np.ndarray], along: np.ndarray, spacing: float) -> tuple[Any, list[Any]]:
+def _with_bolts(
+    rock: Any, ground: Ground, bolt: Bolt, lines: list[np.ndarray], along: np.ndarray, spacing: float
+) -> tuple[Any, list[Any]]:
     """The stiffness with the bolts in it, and for each bolt the matrix that gives its bar's displacements.
 
     A bar's own unknowns are its slips against the rock. The head has none, as it is tied to the face.
@@ -82,7 +87,9 @@ def _with_bolts(rock: Any, ground: Ground, bolt: Bolt, lines: list[np.ndarray], 
     return sparse.csr_matrix(sparse.block_diag([rock, grout / spacing]) + bars / spacing), own
 
 
-def newton(stiffness: Any, divergence: Any, weights: np.ndarray, before: np.ndarray, bulk: float, law: Law) -> tuple[np.ndarray, np.ndarray, int]:
+def newton(
+    stiffness: Any, divergence: Any, weights: np.ndarray, before: np.ndarray, bulk: float, law: Law
+) -> tuple[np.ndarray, np.ndarray, int]:
     """K·u = F*(u), with the consistent tangent. Returns u, the swelling strain, and the iterations taken.
 
     The equations minimise a convex energy, so a step that overshoots is cut back to the least along it.
@@ -110,4 +117,6 @@ def newton(stiffness: Any, divergence: Any, weights: np.ndarray, before: np.ndar
             share = float(bracketed_root(slope, 0.0, 1.0, tolerance=0.2 * start))
         u = u + share * step
         residual, swelling, strain, tangent = state(u)
-    raise SolverError(f"Newton's method did not converge on the swelling in {MAX_ITERATIONS} iterations, so there is no result")
+    raise SolverError(
+        f"Newton's method did not converge on the swelling in {MAX_ITERATIONS} iterations, so there is no result"
+    )

@@ -50,4 +50,6 @@ def split_quantity(text: str, mark: Mark = "") -> tuple[float, str]:
     whole, _, fraction = digits.rpartition(decimal) if decimal else (digits, "", "")
     if not re.fullmatch(r"[0-9]*|[0-9]{1,3}(?:,[0-9]{3})+|[0-9]{1,3}(?:\.[0-9]{3})+", whole):
         raise InputError(f"{text[:80]!r} is not a number")
-    return float(f"{match['sign']}{re.sub('[.,]', '', whole) or 0}.{fraction or 0}{match['power'] or ''}"), match["unit"]
+    return float(f"{match['sign']}{re.sub('[.,]', '', whole) or 0}.{fraction or 0}{match['power'] or ''}"), match[
+        "unit"
+    ]

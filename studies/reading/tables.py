@@ -106,7 +106,10 @@ def read_table(path: Path, required: Collection[str]) -> Table:
     body = list(islice(chain(reading.top[position + 1 :], reading.rest), MAX_ROWS + 2))
     columns = [column_of(cell) for cell in header]
     if body and (units := _unit_row(body[0][1], columns)):
-        columns, body = [Column(c.name, unit or c.unit) for c, unit in zip(columns, units, strict=True)], body[1:]
+        columns, body = (
+            [Column(c.name, unit or c.unit) for c, unit in zip(columns, units, strict=True)],
+            body[1:],
+        )
     if len(body) > MAX_ROWS:
         raise InputError(f"the table has more than {MAX_ROWS:,} rows, which is the limit", reading.place)
     rows = [
@@ -143,10 +146,15 @@ def _row(place: str, cells: list[Any], columns: Sequence[Column]) -> Row:
 def _unit_row(cells: list[Any], columns: Sequence[Column]) -> list[str] | None:
     """The units, if they stand in a row of their own under the header."""
     padded = [*cells, *[""] * len(columns)][: len(columns)]
-    units = ["" if c.is_text or x == c.name else narrow(str(x)).strip("[]() ") for x, c in zip(padded, columns, strict=True)]
+    units = [
+        "" if c.is_text or x == c.name else narrow(str(x)).strip("[]() ") for x, c in zip(padded, columns, strict=True)
+    ]
     if not any(unit not in _NO_VALUE for unit in units) or any(re.match(r"[-+.,]?\d", unit) for unit in units):
         return None
-    if any(c.is_text and x not in (*_NO_VALUE, c.name) and folded(x) not in ("unit", "units", "単位") for x, c in zip(padded, columns, strict=True)):
+    if any(
+        c.is_text and x not in (*_NO_VALUE, c.name) and folded(x) not in ("unit", "units", "単位")
+        for x, c in zip(padded, columns, strict=True)
+    ):
         return None
     for position, unit in enumerate(units):
         try:

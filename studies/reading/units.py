@@ -5,8 +5,9 @@ import re
 import threading
 import unicodedata
 from functools import cache, lru_cache
-from numbers import Real
 from typing import Any
+
+import numpy as np
 
 from ...messages import InputError
 from .numerals import Mark, split_quantity
@@ -14,9 +15,44 @@ from .numerals import Mark, split_quantity
 # Engineers' units in any letter case. Left to pint, "MM" would be an error and "Mm" a megametre.
 _SPELLINGS = {
     unit.casefold(): unit
-    for unit in "Pa kPa MPa GPa N kN MN m cm mm km ft in psi ksi psf ksf pcf kip lbf kgf tf gf deg rad day".split()
+    for unit in [
+        "Pa",
+        "kPa",
+        "MPa",
+        "GPa",
+        "N",
+        "kN",
+        "MN",
+        "m",
+        "cm",
+        "mm",
+        "km",
+        "ft",
+        "in",
+        "psi",
+        "ksi",
+        "psf",
+        "ksf",
+        "pcf",
+        "kip",
+        "lbf",
+        "kgf",
+        "tf",
+        "gf",
+        "deg",
+        "rad",
+        "day",
+    ]
 }
-_SPELLINGS |= {"°": "deg", "度": "deg", "日": "day", "年": "year", "%": "percent", "‰": "permille", "tonf": "tf"}
+_SPELLINGS |= {
+    "°": "deg",
+    "度": "deg",
+    "日": "day",
+    "年": "year",
+    "%": "percent",
+    "‰": "permille",
+    "tonf": "tf",
+}
 _AMBIGUOUS = {"mPa": "MPa", "mN": "MN"}
 _FACTOR = re.compile(r"([^\W\d]{1,30}|[°%‰])(?:(?:\^|\*\*)?(-?[1-4]))?")
 _NAMES = {(1, -2, 0, 0): "kPa", (0, 0, 0, 0): "", (0, 0, 0, 1): "deg"}
@@ -56,7 +92,8 @@ def parse_unit(text: str) -> tuple[float, str]:
     plain = unicodedata.normalize("NFKC", text.replace("º", "°")).replace("−", "-").replace("∕", "/").strip()
     if plain in ("", "-", "1"):
         return 1.0, ""
-    size, powers = 1.0, dict.fromkeys(("gram", "meter", "second", "radian"), 0.0)
+    size = 1.0
+    powers: dict[str, float] = dict.fromkeys(("gram", "meter", "second", "radian"), 0.0)
     for position, part in enumerate(plain.replace("**", "^").split("/")):
         for piece in re.split(r"[\s*·・.]+", part.strip(" ().")):
             match = _FACTOR.fullmatch(piece)
@@ -87,7 +124,7 @@ def quantity(value: Any, unit: str | None, written_in: str = "", mark: Mark = ""
     if isinstance(value, str):
         amount, own = split_quantity(value, mark)
         written_in = own or written_in
-    elif isinstance(value, Real) and not isinstance(value, bool):
+    elif isinstance(value, int | float | np.integer | np.floating) and not isinstance(value, bool):
         amount = float(value) if abs(value) < 1e308 else math.inf
     else:
         raise InputError(f"{str(value)[:80]} is not a number")

@@ -24,10 +24,21 @@ def units_of(result: Result) -> dict[str, str]:
     model, case = study.model, Case(study.model, study.inputs)
     units = {name: case.spec(name).unit or "" for name in case.input_names}
     units |= {output.name: output.unit for output in model.outputs}
-    return {name: check.unit for name, check in model.checks.items()} | units | {f"margins.{k}": c.unit for k, c in model.checks.items()}
+    return (
+        {name: check.unit for name, check in model.checks.items()}
+        | units
+        | {f"margins.{k}": c.unit for k, c in model.checks.items()}
+    )
 
 
-def from_records(name: str, title: str, records: Sequence[Mapping[str, Any]], units: Mapping[str, str] | None = None) -> Table:
+def labelled(result: Result, name: str) -> str:
+    unit = units_of(result).get(name)
+    return f"{name} [{unit}]" if unit else name
+
+
+def from_records(
+    name: str, title: str, records: Sequence[Mapping[str, Any]], units: Mapping[str, str] | None = None
+) -> Table:
     keys = list(dict.fromkeys(key for record in records for key in record))
     columns = tuple(Output(key, (units or {}).get(key, "")) for key in keys)
     return Table(name, title, columns, tuple(tuple(record.get(key) for key in keys) for record in records))
@@ -40,11 +51,17 @@ def result_tables(result: Result) -> Iterator[Table]:
     else:
         yield from_records("checks", "Checks and reliability", _checks(result))
     if result.design:
-        records = [{"input": k, "value": x, "unit": units[k], "at_bound": k in result.active_bounds} for k, x in result.design.items()]
+        records = [
+            {"input": k, "value": x, "unit": units[k], "at_bound": k in result.active_bounds}
+            for k, x in result.design.items()
+        ]
         yield from_records("design", "Design", records)
     if result.outputs:
         meanings = {output.name: output.description for output in model.outputs}
-        records = [{"output": k, "value": x, "unit": units.get(k, ""), "meaning": meanings.get(k, "")} for k, x in result.outputs.items()]
+        records = [
+            {"output": k, "value": x, "unit": units.get(k, ""), "meaning": meanings.get(k, "")}
+            for k, x in result.outputs.items()
+        ]
         yield from_records("outputs", "Outputs at nominal values", records)
     yield from result.tables.values()
     if records := _design_points(result, units):
@@ -60,11 +77,15 @@ def result_tables(result: Result) -> Iterator[Table]:
         yield from_records("calibration", f"Factors for β {found.target_beta:g}, by {found.method}", found.records())
         if found.situations:
             records = [vars(situation) for situation in found.situations]
-            yield from_records("situations", "Design situations", records, {"solved": units.get(found.solve_for or "", "")})
+            yield from_records(
+                "situations", "Design situations", records, {"solved": units.get(found.solve_for or "", "")}
+            )
     if result.fits:
         records = [{"input": name, **vars(fit), "unit": units.get(name, "")} for name, fit in result.fits.items()]
         yield from_records("fits", "Distributions fitted to test results", records)
     yield from_records("inputs", "Inputs", input_records(result))
+    if records := _section_inputs(result):
+        yield from_records("section_inputs", "What each section replaces", records, units)
 
 
 def _checks(result: Result) -> list[dict[str, Any]]:
@@ -74,11 +95,19 @@ def _checks(result: Result) -> list[dict[str, Any]]:
         kind = "rule" if check in model.rules else "limit state" if check else "system" if name == "system" else "term"
         record: dict[str, Any] = {"name": name, "kind": kind}
         if check:
-            record |= {"margin": result.margins[name], "unit": check.unit, "passes": result.margins[name] >= 0}
+            record |= {
+                "margin": result.margins[name],
+                "unit": check.unit,
+                "passes": result.margins[name] >= 0,
+            }
         if estimate := result.reliability.get(name):
             low, high = estimate.pf_interval or (None, None)
             record |= {"beta": estimate.beta, "pf": estimate.pf, "pf_low": low, "pf_high": high}
-            record |= {"form_beta": estimate.form and estimate.form.beta, "method": estimate.method, "status": estimate.status}
+            record |= {
+                "form_beta": estimate.form and estimate.form.beta,
+                "method": estimate.method,
+                "status": estimate.status,
+            }
         records.append(record)
     return records
 
@@ -119,8 +148,22 @@ def input_records(result: Result) -> list[dict[str, Any]]:
         if given is None and name not in chosen:
             continue
         record = {"input": name, "nominal": case.nominal.get(name, given), "unit": spec.unit or ""}
-        if isinstance(given, Distribution):
-            record["distribution"] = str(given)
-        source = f"chosen: {chosen[name]}" if name in chosen else "" if name in found.study.inputs else "default"
-        records.append(record | {"source": source, "meaning": spec.description})
+        notes = [str(given)] if isinstance(given, Distribution) else []
+        notes += (
+            [f"chosen from {chosen[name]}"] if name in chosen else [] if name in found.study.inputs else ["default"]
+        )
+        records.append(record | {"given as": "; ".join(notes), "meaning": spec.description})
+    return records
+
+
+def _section_inputs(result: Result) -> list[dict[str, Any]]:
+    """What each section has in place of the study's own inputs."""
+    base, records = solved(result).study.inputs, []
+    for row in result.sections:
+        own = row._solved.study.inputs if row._solved else {}
+        changed = {name: x for name, x in own.items() if str(x) != str(base.get(name))}
+        if changed:
+            records.append(
+                {"name": row.name} | {k: str(x) if isinstance(x, Distribution) else x for k, x in changed.items()}
+            )
     return records

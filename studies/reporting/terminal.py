@@ -39,7 +39,11 @@ def print_table(out: Console, table: Shown) -> None:
 
 def print_summary(result: Result) -> None:
     out = console()
-    out.print(printable(f"{result.title} ({result.model})" if result.title else result.model), style="dim", soft_wrap=True)
+    out.print(
+        printable(f"{result.title} ({result.model})" if result.title else result.model),
+        style="dim",
+        soft_wrap=True,
+    )
     verdict, *lines = answer(result)
     out.print(verdict, style="bold green" if result.feasible else "bold red", soft_wrap=True)
     for line in lines:
@@ -50,14 +54,22 @@ def print_summary(result: Result) -> None:
             table = replace(table, title=f"{table.title} ({MAX_FRONT_ROWS} of {count}; --out writes all)", rows=rows)
         if table.name == "outputs":
             keep = [i for i, heading in enumerate(table.header) if heading != "meaning"]
-            table = replace(table, header=table.header[: len(keep)], numeric=table.numeric[: len(keep)], rows=[row[: len(keep)] for row in table.rows])
-        if table.name not in ("inputs", "design_points"):
+            table = replace(
+                table,
+                header=table.header[: len(keep)],
+                numeric=table.numeric[: len(keep)],
+                rows=[row[: len(keep)] for row in table.rows],
+            )
+        if table.name not in ("inputs", "section_inputs", "design_points"):
             print_table(out, table)
     if result.warnings:
         out.print("\nWarnings", style="bold yellow")
     for notice in result.warnings:
         line = Text.assemble((notice.code, "yellow"), f": {printable(notice.message)}")
-        out.print(Padding((line), (0, 0, 0, 2), expand=False) if out.is_terminal else line, soft_wrap=not out.is_terminal)
+        out.print(
+            Padding((line), (0, 0, 0, 2), expand=False) if out.is_terminal else line,
+            soft_wrap=not out.is_terminal,
+        )
 
 
 def print_row_errors(result: Result) -> None:
@@ -74,7 +86,13 @@ def progress_bars() -> Iterator["Bars | None"]:
     if not errors.file.isatty():
         yield None
         return
-    columns = (progress.SpinnerColumn(), "{task.description}", progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn())
+    columns = (
+        progress.SpinnerColumn(),
+        "{task.description}",
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+    )
     with progress.Progress(*columns, console=errors, transient=True, redirect_stdout=False) as display:
         yield Bars(display)
 

@@ -67,11 +67,15 @@ def answer(result: Result) -> list[str]:
     else:
         lines = [f"NO DESIGN passes. The nearest miss: {design}"]
     if result.cost is not None:
-        lines.append(f"Cost: {number(result.cost, '' if 'cost.formula' in study.expressions else study.model.cost_unit)}")
+        lines.append(
+            f"Cost: {number(result.cost, '' if 'cost.formula' in study.expressions else study.model.cost_unit)}"
+        )
     if result.governing:
         margin = number(result.margins[result.governing], units[f"margins.{result.governing}"])
         bounds = f"; at the end of its range: {', '.join(result.active_bounds)}" if result.active_bounds else ""
-        lines.append(f"Governed by: {result.governing} (margin {margin} at nominal values){bounds}")
+        own = result.reliability.get(result.governing) if target is not None else None
+        beta = f"β {own.beta_text}; " if own else ""
+        lines.append(f"Governed by: {result.governing} ({beta}margin {margin} at nominal values){bounds}")
     if result.shortfalls:
         lacks = (
             f"{name} by {number(amount, units.get(f'margins.{name}', ''))}" if math.isfinite(amount) else name
@@ -140,7 +144,12 @@ def _reliability(result: Result) -> Table:
 def _checks(result: Result) -> Table:
     checks = solved(result).study.model.checks
     records = [
-        {"check": name, "margin": margin, "unit": checks[name].unit, "verdict": "passes" if margin >= 0 else "FAILS"}
+        {
+            "check": name,
+            "margin": margin,
+            "unit": checks[name].unit,
+            "verdict": "passes" if margin >= 0 else "FAILS",
+        }
         for name, margin in result.margins.items()
     ]
     return from_records("checks", "Checks at nominal values", records)

@@ -1,0 +1,115 @@
+"""Which figures a result has. A model's own comes from its `draw`."""
+
+import io
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..result import Result
+from . import charts
+from .design_chart import draw_design_space
+from .fonts import font_families
+from .tables import rows_of, solved
+
+DPI = 170
+Drawing = tuple[str, str, Callable[[Figure], None]]
+
+
+@contextmanager
+def _style() -> Iterator[None]:
+    style: Any = {
+        "font.family": font_families(),
+        "font.size": 9,
+        "text.parse_math": False,  # users' text stays text
+        "text.usetex": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "axes.titlesize": 10,
+        "axes.formatter.useoffset": False,
+        "grid.alpha": 0.3,
+        "legend.fontsize": 8,
+    }
+    with matplotlib.rc_context(style), np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # about layout and empty axes, which users cannot act on
+        yield
+
+
+def _drawings(result: Result) -> Iterator[Drawing]:
+    found = solved(result)
+
+    def chart(draw: Callable[..., None], **more: Any) -> Callable[[Figure], None]:
+        return partial(draw, result=result, **more)
+
+    if found.case is None:
+        caption = f"Results {'of the sweep' if result.sweep else 'along the route'}."
+        if not all(row.feasible for row in rows_of(result)):
+            caption += " A red cross fails, and a dotted line was not solved."
+        yield "sweep" if result.sweep else "sections", caption, chart(charts.draw_rows)
+        return
+    model = found.case.model
+    if draw := model.draw:
+        values = {k: np.float64(x) if type(x) in (int, float) else x for k, x in found.case.nominal.items()}
+        yield (
+            _file_name(model.name),
+            f"{model.title or model.name}, at nominal values.",
+            lambda figure: draw(figure, values),
+        )
+    if found.variables:
+        caption = "The design space." if len(found.variables) == 1 else "The design space, with lines of equal cost."
+        held = " In each panel, the other inputs keep their chosen values." if len(found.variables) > 2 else ""
+        yield "design_space", caption + held, chart(draw_design_space)
+    if result.reliability:
+        yield (
+            "beta",
+            "β of each limit state and term. A black line is the 95% interval.",
+            chart(charts.draw_betas),
+        )
+    if any(one.form and one.form.converged for one in result.reliability.values()):
+        yield (
+            "alpha",
+            "Which inputs drive each limit state and term, the least reliable first.",
+            chart(charts.draw_alphas),
+        )
+    if result.pareto and result.pareto.points:
+        yield (
+            "pareto",
+            f"The best {result.pareto.objective} that each cost can buy.",
+            chart(charts.draw_front),
+        )
+    for count, output in enumerate(result.sensitivity, start=1):
+        caption = f"Sensitivity of {output}. A black line is the 95% interval."
+        yield (
+            f"sensitivity_{count}_{_file_name(output)}".rstrip("_"),
+            caption,
+            chart(charts.draw_sensitivity, output=output),
+        )
+    if result.calibration:
+        yield "calibration", "β before and after calibration.", chart(charts.draw_calibration)
+
+
+def _file_name(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:40]
+
+
+def result_figures(result: Result) -> dict[str, tuple[Figure, str]]:
+    """Each figure with its caption, by name. They belong to no pyplot state."""
+    figures = {}
+    with _style():
+        for name, caption, draw in _drawings(result):
+            figure = Figure((7.2, 3.6), layout="constrained")
+            draw(figure)
+            figures[name] = figure, caption
+    return figures
+
+
+def png(figure: Figure) -> bytes:
+    with _style():
+        figure.savefig(data := io.BytesIO(), format="png", dpi=DPI, metadata={"Software": None})
+    return data.getvalue()
