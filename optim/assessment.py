@@ -37,8 +37,8 @@ class Plan:
 
     @classmethod
     def of(cls, case: Case) -> "Plan":
-        nominal = case.model.evaluate(case.nominal)
-        simple, series = case.responses(nominal)
+        nominal = case.at_nominal
+        simple, series = case.responses()
         parts = [f"margins.{name}" for name in simple]
         entries: dict[str, tuple[int, ...]] = {}
         for check in case.model.limit_states:

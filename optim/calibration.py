@@ -65,7 +65,7 @@ class Calibration:
 
 def chosen_limit_state(case: Case, name: str | None) -> str:
     """The limit state to calibrate on, which needs a design point."""
-    simple, series = case.responses(case.model.evaluate(case.nominal))
+    simple, series = case.responses()
     if name is None and len(simple) != 1:
         raise InputError(
             f"missing: say which of {', '.join(simple) or 'no limit states'} to calibrate on", "limit_state"

@@ -39,6 +39,10 @@ class Case:
         return {name: x.nominal if isinstance(x, Distribution) else x for name, x in self.inputs.items()}
 
     @cached_property
+    def at_nominal(self) -> Evaluation:
+        return self.model.evaluate(self.nominal)
+
+    @cached_property
     def random(self) -> dict[str, Distribution]:
         return {name: x for name, x in self.inputs.items() if isinstance(x, Distribution) and not x.is_constant}
 
@@ -79,9 +83,9 @@ class Case:
         parts = [[getattr(one, part) for one in found] for part in ("outputs", "margins", "terms", "working")]
         return Evaluation(*({name: np.array([one[name] for one in part]) for name in part[0]} for part in parts))
 
-    def responses(self, found: Evaluation) -> tuple[list[str], dict[str, list[str]]]:
+    def responses(self) -> tuple[list[str], dict[str, list[str]]]:
         """The limit states that have a design point, and the series systems with their members."""
-        present = [check for check in self.model.limit_states if check.name in found.margins]
+        present = [check for check in self.model.limit_states if check.name in self.at_nominal.margins]
         simple = [check.name for check in present if not check.series]
         series = {check.name: [x for x in check.series if x in simple] for check in present if check.series}
         return simple, series

@@ -114,7 +114,7 @@ def least_cost(
     case = _case(inputs, list(design), correlation, vectorized, cost, margins=named_functions(margins))
     target = None if target_beta is None else checked_target(case, target_beta, "β to reach")
     with Pool(workers) as pool:
-        return solve_design(case, _variables(design), target, Settings(seed=checked_seed(seed)), pool)
+        return solve_design(case, _variables(design), target, Settings(seed=checked_seed(seed)), pool)[0]
 
 
 def pareto_front(

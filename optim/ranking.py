@@ -25,8 +25,8 @@ def rank_inputs(
 ) -> tuple[dict[str, Sensitivity], list[Notice]]:
     """The indices of `outputs` or, if none is named, of every limit state that has them."""
     case.require_random("sensitivity to rank")
-    nominal = case.model.evaluate(case.nominal)
-    simple, series = case.responses(nominal)
+    nominal = case.at_nominal
+    simple, series = case.responses()
     names = outputs or [f"margins.{name}" if name in nominal.outputs else name for name in (*simple, *series)]
     try:
         responses = [response_named(name, nominal) for name in names]

@@ -20,10 +20,8 @@ FORM_SLACK = 0.3  # for a costly model, which cannot afford the samples
 
 def system_margin(space: DesignSpace, points: np.ndarray) -> Margin:
     """The limit states of one design, if `points` is a vector, or of a batch of designs."""
-    case = space.case.at(space.named(points))
-    first = space.case.nominal_at(space.named(points if points.ndim == 1 else points[:, 0]))
-    simple, _ = case.responses(case.model.evaluate(first))
-    return case.margin([f"margins.{name}" for name in simple], space.pool)
+    names = [f"margins.{name}" for name in space.case.responses()[0]]
+    return space.case.at(space.named(points)).margin(names, space.pool)
 
 
 def system_estimate(space: DesignSpace, point: np.ndarray, settings: Settings) -> Estimate:

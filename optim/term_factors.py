@@ -35,7 +35,7 @@ def _fractile(term: Margin, beta: float, seed: int, samples: int) -> float:
 def per_term(case: Case, target: float, limit_state: str | None, settings: Settings, pool: Pool) -> Calibration:
     if not case.model.terms:
         return _per_input(case, target, limit_state, pool)
-    nominal = case.model.evaluate(case.nominal)
+    nominal = case.at_nominal
     pins = {name: float(pin) for name, pin in nominal.pins.items()}
     samples = (case.model.max_calls or 0) // 2 or 2 ** min(17, int(np.log2(2**22 / len(case.random))))
     factors, values, present, warnings = {}, {}, {}, []

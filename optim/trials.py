@@ -53,7 +53,9 @@ class Trials:
         return by_cost[np.lexsort((-by_cost.least, np.cumsum(dearer), by_cost.shortfall))]
 
     def best(self) -> "Trials":
-        return self[self.shortfall == self.shortfall.min()].ranked()[:1]
+        nearest = self.shortfall == self.shortfall.min()
+        least = self.cost[nearest].min()
+        return self[nearest & (self.cost <= least + EQUAL_COST * abs(least))].ranked()[:1]
 
 
 def scaled_margins(case: Case, values: Values, found: Evaluation) -> dict[str, Any]:
@@ -90,6 +92,11 @@ class DesignSpace:
 
     def named(self, points: np.ndarray) -> dict[str, Any]:
         return {variable.name: row for variable, row in zip(self.variables, points, strict=True)}
+
+    def __post_init__(self) -> None:
+        """A variable that the case does not give starts at its least value."""
+        if lacking := {v.name: v.low for v in self.variables if v.name not in self.case.inputs}:
+            object.__setattr__(self, "case", self.case.at(lacking))
 
     def design(self, point: np.ndarray) -> Mapping[str, float]:
         """One point by name, with whole numbers as such."""

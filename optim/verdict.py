@@ -52,8 +52,8 @@ class Design:
 
 def solve_design(
     case: Case, variables: Sequence[Variable], target: float | None, settings: Settings, pool: Pool
-) -> Design:
-    """Choose the variables, if there are any, and judge the design."""
+) -> tuple[Design, Case]:
+    """Choose the variables, if there are any, and judge the design. Also returns the case at that design."""
     space, point, estimate = DesignSpace(case, variables, pool), np.empty((0, 1)), None
     if variables:
         best = cheapest_on_grid(space) if space.on_grid else cheapest_continuous(space, settings.seed)
@@ -64,10 +64,11 @@ def solve_design(
             best, estimate = confirmed.trial, confirmed.estimate
         point = best.points
     design = space.design(point)
-    values = case.nominal_at(design)
+    case = case.at(design)
+    values = case.nominal
     if case.model.check:
         case.model.check(values)
-    found = case.model.evaluate(values)
+    found = case.at_nominal
     margins = {name: float(found.margins[name]) for name in case.model.checks if name in found.margins}
     shortfalls = {name: -margin for name, margin in margins.items() if not margin >= 0}
     governing = _governing(space, point, scaled_margins(case, values, found))
@@ -75,14 +76,14 @@ def solve_design(
     limiting = None
     if target is not None and not shortfalls:
         estimate = estimate or confirmed_estimate(space, point, target, settings)
-        weakest, limiting = _weakest(space, point, case.responses(found)[0])
+        weakest, limiting = _weakest(space, point, case.responses()[0])
         low = float(estimate.beta_interval[0])
         if low < target or not variables or _blocked_by(space, point) is None:
             governing = weakest or governing
         if low < target:
             shortfalls["target_beta"] = target - low
             warnings.append(_out_of_reach(bool(variables), target, estimate, weakest, limiting))
-    return Design(
+    verdict = Design(
         feasible=not shortfalls,
         design=design,
         cost=None if case.cost is None else float(cost_of(case, values, found)),
@@ -95,6 +96,7 @@ def solve_design(
         limiting_input=limiting if "target_beta" in shortfalls else None,
         warnings=tuple(warnings),
     )
+    return verdict, case
 
 
 def _at_bound(variable: Variable, value: float) -> bool:

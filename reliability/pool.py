@@ -52,6 +52,10 @@ class Pool:
         inner._stop = self._stop
         return inner
 
+    def for_light_work(self) -> "Pool":
+        """The pool for tasks of many small array operations. Threads only slow those down; a cluster does not."""
+        return self if self._client else Pool(1, progress=self._progress)
+
     def steps(self, label: str, total: int | None = None) -> AbstractContextManager[Callable[[], None]]:
         """Show progress, if anyone is watching."""
         return self._progress(label, total) if self._progress and label else nullcontext(self._check)

@@ -49,23 +49,21 @@ def design_stage(study: Study, pool: Pool) -> Designed:
             Change("", {solve_for: calibration.situations[0].solved} if calibration.situations else {})
         )
     case, variables = study.case()
-    simple, _ = case.responses(case.model.evaluate(case.nominal)) if case.random else ((), None)
     target = file.optimize.target_beta
     with located("optimize"):
         if target is not None:
             target = checked_target(case, target, "β to reach")
-            if not simple:
+            if not case.responses()[0]:
                 raise InputError("the study has no limit state, so it has no β", "target_beta")
     with study.placing():
-        design = solve_design(case, variables, target, study.settings, pool)
-    case = case.at(design.design)
-    wanted = simple and (file.reliability is None or file.reliability.enabled)
+        design, case = solve_design(case, variables, target, study.settings, pool)
+    wanted = case.random and case.responses()[0] and (file.reliability is None or file.reliability.enabled)
     return Designed(study, case, variables, design, Plan.of(case) if wanted else None, calibration)
 
 
 def analysis_stage(stage: Designed, pool: Pool, points: DesignPoints | None = None) -> Result:
     study, case, design, file = stage.study, stage.case, stage.design, stage.study.file
-    model, nominal = case.model, case.model.evaluate(case.nominal)
+    model, nominal = case.model, case.at_nominal
     warnings = [*design.warnings]
     reliability = {"system": design.reliability} if design.reliability else {}
     if stage.plan:
@@ -136,11 +134,11 @@ def _front(stage: Designed, pool: Pool) -> Front:
             raise InputError('give "cost" and one other objective: "beta", or an output')
         if not stage.variables:
             raise InputError("a front needs inputs to choose, under [design]")
-        found = case.model.evaluate(case.nominal)
+        found = case.at_nominal
         name, score, sign = matched(others[0], ["beta", *found.outputs]), "", 1.0
         if name == "beta":
             case.require_random("β to trade against cost")
-            if not case.responses(found)[0]:
+            if not case.responses()[0]:
                 raise InputError("the study has no limit state, so it has no β")
         else:
             score = response_named(name, found)

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -113,6 +114,8 @@ def import_log(borehole: Annotated[Path, typer.Argument(help="A borehole exchang
 
 
 def main() -> None:
+    # The matrices here are small, and BLAS threads would only spin against geomargin's own.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a legacy code page has no β
             stream.reconfigure(errors="backslashreplace", encoding=None if stream.isatty() else "utf-8")

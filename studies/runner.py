@@ -79,11 +79,15 @@ class _Stages:
 def _solve(study: Study, changes: Sequence[Change], pool: Pool) -> Iterator[Result]:
     stages, count = _Stages(study, pool.serial() if len(changes) > 1 else pool), len(changes)
     rows = pool if count > 1 else pool.serial()
-    designed = list(rows.map(stages.design, changes, "Designing rows", count))
+    costly, file = study.model.max_calls is not None, study.file
+    designing = rows if costly or file.optimize.target_beta is not None else rows.for_light_work()
+    designed = list(designing.map(stages.design, changes, "Designing rows", count))
     plans = {i: one.plan for i, one in enumerate(designed) if isinstance(one, Designed) and one.plan}
     points: dict[int, Any] = {}
-    if study.model.max_calls is None:  # a costly model gains nothing from a batch, and one failure would spoil it
+    if not costly:  # a costly model gains nothing from a batch, and one failure would spoil it
         points = dict(zip(plans, batched_design_points(list(plans.values()), study.settings, pool), strict=True))
+    if not costly and (not plans or study.settings.method in ("form", "sorm")):
+        rows = rows.for_light_work()
     tasks = [(one, points.get(i)) for i, one in enumerate(designed)]
     for change, found in zip(changes, list(rows.map(stages.analyse, tasks, "Analysing rows", count)), strict=True):
         if isinstance(found, Exception):

@@ -101,18 +101,18 @@ def newton(
         return swelling - stiffness @ u, swelling, strain, tangent
 
     def slope(shares: np.ndarray) -> np.ndarray:
-        return np.array([state(u + share * step)[0] @ step for share in shares])
+        return np.array([(state(u + share * step)[0] * step).sum() for share in shares])
 
     u = np.zeros(stiffness.shape[0])
     residual, swelling, strain, tangent = state(u)
     for iteration in range(MAX_ITERATIONS + 1):
-        if np.linalg.norm(residual) <= TOLERANCE * np.linalg.norm(swelling):
+        if np.abs(residual).max() <= TOLERANCE * np.abs(swelling).max():
             return u, strain, iteration
         if iteration == MAX_ITERATIONS or not np.isfinite(residual).all():
             break
         softening = divergence.T @ sparse.diags_array(bulk * weights * tangent) @ divergence
         step = factorised(stiffness - softening).solve(residual)
-        start, share = float(residual @ step), 1.0
+        start, share = float((residual * step).sum()), 1.0
         if slope(np.ones(1))[0] < -0.5 * start:
             share = float(bracketed_root(slope, 0.0, 1.0, tolerance=0.2 * start))
         u = u + share * step

@@ -35,7 +35,7 @@ def workings(result: Result) -> list[Working]:
     """Every check of one design, the governing one first."""
     case = solved(result).case
     assert case is not None
-    found = case.model.evaluate(case.nominal)
+    found = case.at_nominal
     known = {**case.nominal, **found.outputs, **found.working}
 
     def substituted(match: re.Match[str]) -> str:
