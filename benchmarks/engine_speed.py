@@ -77,10 +77,7 @@ def main() -> None:
     report("  a loop over AbdoRackwitz takes", bare / ours, "times", least=100)
 
     ours, bare, whole = seconds(
-        lambda: form(tunnel.margin, tunnel.INPUTS),
-        lambda: peer_optimiser(300),
-        lambda: peer_form(300),
-        repeats=300,
+        lambda: form(tunnel.margin, tunnel.INPUTS), lambda: peer_optimiser(300), lambda: peer_form(300), repeats=300
     )
     report("one FORM", 1e3 * ours, "ms")
     report("  AbdoRackwitz takes", bare / ours, "times", least=1)

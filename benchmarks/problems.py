@@ -43,10 +43,7 @@ def terms(pattern: str, first: int, last: int, joiner: str = "+") -> str:
 
 PUBLIC = [
     Problem(
-        "RP8",
-        [Lognormal(120, 12)] * 4 + [Lognormal(50, 10), Lognormal(40, 8)],
-        "x1+2*x2+2*x3+x4-5*x5-5*x6",
-        7.931e-4,
+        "RP8", [Lognormal(120, 12)] * 4 + [Lognormal(50, 10), Lognormal(40, 8)], "x1+2*x2+2*x3+x4-5*x5-5*x6", 7.931e-4
     ),
     Problem("RP22", standard(2), "2.5-(x1+x2)/sqrt(2)+0.1*(x1-x2)^2", 4.207e-3),
     Problem("RP24", [Normal(10, 3)] * 2, "2.5-0.2357*(x1-x2)+0.00463*(x1+x2-20)^4", 2.859e-3),
@@ -61,12 +58,7 @@ PUBLIC = [
     ),
     Problem("RP53", [Normal(1.5, 1), Normal(2.5, 1)], "sin(2.5*x1)+2-(x1^2+4)*(x2-1)/20", 3.132e-2),
     Problem("RP54", [Exponential(1)] * 20, terms("{}", 1, 20) + "-8.951", 9.906e-4),
-    Problem(
-        "RP55",
-        [Uniform(-1, 1)] * 2,
-        "min(0.2+0.6*(x1-x2)^4-abs(x1-x2)/sqrt(2),5/sqrt(2)-2.2-abs(x1-x2))",
-        0.56,
-    ),
+    Problem("RP55", [Uniform(-1, 1)] * 2, "min(0.2+0.6*(x1-x2)^4-abs(x1-x2)/sqrt(2),5/sqrt(2)-2.2-abs(x1-x2))", 0.56),
     Problem("RP63", standard(100), f"0.1*({terms('{}^2', 2, 100)})-4.5-x1", 3.769e-4),
     Problem("RP75", standard(2), "3-x1*x2", 9.819e-3),
     Problem("RP89", standard(2), "min(8-x1^2-x2,6-x1/5-x2)", 5.471e-3),
@@ -91,12 +83,7 @@ FURTHER = [
     Problem("two planes, 100 inputs", standard(100), f"4-abs({terms('{}', 1, 100)})/10", 2 * tail(4)),
     Problem("deceptive, 50 inputs", standard(50), "min(1000*(4.5-x1),5-x2)", tail(4.5) + tail(5)),
     Problem("series of 40", standard(40), f"4.5-max({terms('{}', 1, 40, ',')})", 1 - (1 - tail(4.5)) ** 40),
-    Problem(
-        "cube, 10 inputs",
-        standard(10),
-        f"4.5-max({terms('abs({})', 1, 10, ',')})",
-        1 - (1 - 2 * tail(4.5)) ** 10,
-    ),
+    Problem("cube, 10 inputs", standard(10), f"4.5-max({terms('abs({})', 1, 10, ',')})", 1 - (1 - 2 * tail(4.5)) ** 10),
     Problem("parallel of 5", standard(5), f"1.5-min({terms('{}', 1, 5, ',')})", tail(1.5) ** 5),
     Problem("sphere, 5 inputs", standard(5), f"36-({terms('{}^2', 1, 5)})", stats.chi2.sf(36, 5)),
     Problem("sphere, 40 inputs", standard(40), f"90-({terms('{}^2', 1, 40)})", stats.chi2.sf(90, 40)),

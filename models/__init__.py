@@ -36,15 +36,7 @@ __all__ = [
 
 MODELS = {
     model.name: model
-    for model in (
-        bolted_tunnel,
-        heave,
-        ground_reaction,
-        circular_opening,
-        support_interaction,
-        swelling_slope,
-        formula,
-    )
+    for model in (bolted_tunnel, heave, ground_reaction, circular_opening, support_interaction, swelling_slope, formula)
 }
 
 

@@ -49,8 +49,7 @@ def _evaluate(v: Values) -> Evaluation:
     bond = v["bond_factor"] * perimeter_ratio
     required, hoop = _bolted_ring(bond, *ring)
     shaft = v["bolt_perimeter"] * length
-    # In rock far stronger than its stress the mean hoop stress turns negative. A bolt cannot push.
-    force = bond_force = v["bond_factor"] * shaft * np.maximum(v["bond_cohesion"] + hoop * slope, 0)
+    force = bond_force = v["bond_factor"] * shaft * (v["bond_cohesion"] + hoop * slope)
     if "bolt_capacity" in v:
         force = np.minimum(bond_force, v["bolt_capacity"])
         yields = bond_force > v["bolt_capacity"]

@@ -35,21 +35,7 @@ _COMPARISONS = {
     "==": np.equal,
     "!=": np.not_equal,
 }
-_UNARY = (
-    "abs",
-    "sqrt",
-    "exp",
-    "log",
-    "log10",
-    "sin",
-    "cos",
-    "tan",
-    "asin",
-    "acos",
-    "atan",
-    "radians",
-    "degrees",
-)
+_UNARY = ("abs", "sqrt", "exp", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "radians", "degrees")
 _ARGUMENTS = dict.fromkeys(_UNARY, 1) | {"where": 3, "min": None, "max": None}  # None: two or more
 _PRECEDENCE = dict.fromkeys(_COMPARISONS, 1) | {"+": 2, "-": 2, "*": 3, "/": 3, "negate": 4, "**": 5}
 _OPERATIONS: dict[str, Callable[..., Any]] = {

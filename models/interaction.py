@@ -70,11 +70,7 @@ def _evaluate(v: Values) -> Evaluation:
     }
     margins = {}
     if any(name in v for name in PARTS):
-        outputs |= {
-            "safety_factor": capacity / demand,
-            "support_capacity": capacity,
-            "support_demand": demand,
-        }
+        outputs |= {"safety_factor": capacity / demand, "support_capacity": capacity, "support_demand": demand}
         outputs["support_stiffness"] = stiffness
         margins["support"] = capacity - demand
     if "allowable_displacement" in v:

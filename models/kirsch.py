@@ -85,11 +85,7 @@ class InsituStress:
 
 
 def back_analyse_stress(
-    angles: Sequence[float],
-    convergences: Sequence[float],
-    radius: float,
-    youngs_modulus: float,
-    poisson_ratio: float,
+    angles: Sequence[float], convergences: Sequence[float], radius: float, youngs_modulus: float, poisson_ratio: float
 ) -> InsituStress:
     """The in-situ stresses, by least squares, from the shortening of at least three diameters.
 

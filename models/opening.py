@@ -44,8 +44,7 @@ def _check(v: Values) -> None:
 def _notices(v: Values, found: Evaluation) -> Iterator[Notice]:
     if v["aspect_ratio"] != 1:
         yield Notice(
-            "ellipse",
-            "The stresses and the displacement at a point hold for a circle only, and are left out.",
+            "ellipse", "The stresses and the displacement at a point hold for a circle only, and are left out."
         )
     elif (along := np.max(point_field(v, v["radius"], np.array([0, 90]))["longitudinal_stress"])) > strength(v):
         yield Notice(
@@ -61,10 +60,7 @@ def _tables(v: Values, found: Evaluation) -> Iterator[Table]:
     best = v["horizontal_stress"] / v["vertical_stress"] if v["vertical_stress"] > 0 else np.inf
     columns = (Output("competence_factor"), Output("class"), Output("best_aspect_ratio"))
     yield Table(
-        "competence",
-        "Competence of the ground, and the best ellipse",
-        columns,
-        ((factor, grade, float(best)),),
+        "competence", "Competence of the ground, and the best ellipse", columns, ((factor, grade, float(best)),)
     )
 
 
@@ -103,11 +99,7 @@ circular_opening = Model(
     limit_states=(
         Check("compression", "kPa", "the boundary does not crush", "ucs - max(roof_stress, wall_stress)", "ucs"),
         Check(
-            "tension",
-            "kPa",
-            "the boundary does not crack",
-            "tensile_strength + min(roof_stress, wall_stress)",
-            "ucs",
+            "tension", "kPa", "the boundary does not crack", "tensile_strength + min(roof_stress, wall_stress)", "ucs"
         ),
     ),
     check=_check,

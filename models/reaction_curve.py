@@ -11,14 +11,7 @@ from . import glossary
 from .drawings.tunnel import draw_ground_reaction
 from .inputs import Input, friction, non_negative, positive
 from .model import Check, Evaluation, Model, Output, Values
-from .mohr_coulomb import (
-    log_plastic_ratio,
-    passive_ratio,
-    ring_pressure,
-    strength,
-    ucs_from_cohesion,
-    yield_pressure,
-)
+from .mohr_coulomb import log_plastic_ratio, passive_ratio, ring_pressure, strength, ucs_from_cohesion, yield_pressure
 from .numerics import bracketed_root, expm1_ratio
 from .requirements import one_of, refuse
 
@@ -167,11 +160,7 @@ ground_reaction = Model(
     ),
     limit_states=(
         Check(
-            "stability",
-            "kPa",
-            "the crown finds equilibrium",
-            "support_pressure - minimum_pressure",
-            "insitu_stress",
+            "stability", "kPa", "the crown finds equilibrium", "support_pressure - minimum_pressure", "insitu_stress"
         ),
         Check(
             "displacement",

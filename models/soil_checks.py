@@ -55,10 +55,7 @@ def missing_fields(v: Values, least_toe: Any, greatest_toe: Any) -> Iterator[tup
             if not layer.has("unit_weight"):
                 yield f"{layer.name}.unit_weight", "the layer's weight holds the floor down"
             if top < greatest_toe and not (layer.has("wall_friction") or layer.has("spt_n")):
-                yield (
-                    f"{layer.name}.wall_friction",
-                    "the wall can reach this layer: give wall_friction or spt_n",
-                )
+                yield (f"{layer.name}.wall_friction", "the wall can reach this layer: give wall_friction or spt_n")
             if keyed < bottom - TOLERANCE and not layer.has_strength:
                 lacks = "friction_angle" if layer.has("cohesion") else "shear_strength"
                 yield (

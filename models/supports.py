@@ -46,10 +46,4 @@ def check_supports(v: Values) -> None:
             raise InputError(f"missing: {stray[0]} is given, but without this there is no such support", leading)
     if "shotcrete_thickness" in v:
         thickness, radius = v["shotcrete_thickness"], v["radius"]
-        refuse(
-            thickness >= radius,
-            "shotcrete_thickness",
-            "{} m fills a tunnel of radius {} m",
-            thickness,
-            radius,
-        )
+        refuse(thickness >= radius, "shotcrete_thickness", "{} m fills a tunnel of radius {} m", thickness, radius)

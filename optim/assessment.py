@@ -98,11 +98,7 @@ def _together(members: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
 
 
 def assess(
-    plan: Plan,
-    settings: Settings,
-    pool: Pool,
-    points: DesignPoints | None = None,
-    system: Estimate | None = None,
+    plan: Plan, settings: Settings, pool: Pool, points: DesignPoints | None = None, system: Estimate | None = None
 ) -> dict[str, Estimate]:
     """Every entry of the plan. `points` and `system` are results that the caller already has."""
     settings = settings.capped(plan.case.model.max_calls)
@@ -114,8 +110,7 @@ def assess(
         "monte_carlo": plain_samples(settings),
     }
     count = min(
-        samples.get(settings.method, 0),
-        settings.budget - points.calls // len(plan.parts) * len(plan.entries["system"]),
+        samples.get(settings.method, 0), settings.budget - points.calls // len(plan.parts) * len(plan.entries["system"])
     )
     everything = plan.margin(range(len(plan.parts)), pool)
     tallies = dict(zip(groups, count_failures(everything, groups, 0, max(count, 0), settings, outer), strict=True))

@@ -88,8 +88,7 @@ def sampling_check(case: Case, limit_state: str, label: str, settings: Settings,
     found = form_then_sample(case.margin([f"margins.{limit_state}"], pool), Settings(seed=settings.seed), pool)
     return [
         Notice(
-            notice.code,
-            f"{label}: {notice.message} The factors rest on FORM, which is off by over {FORM_TOLERANCE}.",
+            notice.code, f"{label}: {notice.message} The factors rest on FORM, which is off by over {FORM_TOLERANCE}."
         )
         for notice in found.warnings
         if notice.code == "form_disagrees"

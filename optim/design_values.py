@@ -46,13 +46,5 @@ def design_value(
         warnings += notices
     situation = Situation("as given", 1.0, tuned.value, first.beta)
     return Calibration(
-        "design_value",
-        target,
-        factors,
-        solve_for,
-        tuned.value,
-        first.design_point,
-        {},
-        (situation,),
-        tuple(warnings),
+        "design_value", target, factors, solve_for, tuned.value, first.design_point, {}, (situation,), tuple(warnings)
     )

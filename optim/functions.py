@@ -162,11 +162,13 @@ def calibrate_design_value(
     *,
     target_beta: float,
     solve_for: str,
-    bounds: tuple[float, float] | None = None,
+    search_first: tuple[float, float] | None = None,
     correlation: Correlation | None = None,
     vectorized: bool = True,
 ) -> Calibration:
     """Tune `solve_for` until FORM's β is the target, and give each random input's factor there.
+
+    Where several values would do, the least within the range `search_first` is taken.
 
     >>> from geomargin.reliability import Normal
     >>> inputs = {"r": Normal(1, 0.1), "s": Normal(1, 0.2)}
@@ -176,7 +178,7 @@ def calibrate_design_value(
     """
     case = _case({solve_for: 1.0, **inputs}, (), correlation, vectorized, margins={"margin": margin})
     target = checked_target(case, target_beta, "factor to calibrate", least=0)
-    return design_value(case, target, solve_for, bounds, None, Settings(), Pool(1))
+    return design_value(case, target, solve_for, search_first, None, Settings(), Pool(1))
 
 
 def calibrate_code(
@@ -187,7 +189,7 @@ def calibrate_code(
     solve_for: str,
     factors: Mapping[str, Any],
     situations: Sequence[Mapping[str, Any]] = (),
-    bounds: tuple[float, float] | None = None,
+    search_first: tuple[float, float] | None = None,
     correlation: Correlation | None = None,
     vectorized: bool = True,
 ) -> Calibration:
@@ -205,7 +207,7 @@ def calibrate_code(
         case = case.at(changes)
         target_beta = checked_target(case, target_beta, "factor to calibrate", least=0)
         cases.append((situation.get("name", f"situation {count}"), situation.get("weight", 1.0), case))
-    return code(cases, target_beta, factor_ranges(factors), solve_for, bounds, None, Settings(), Pool(1))
+    return code(cases, target_beta, factor_ranges(factors), solve_for, search_first, None, Settings(), Pool(1))
 
 
 def factor_ranges(factors: Mapping[str, Any]) -> dict[str, float | tuple[float, float]]:

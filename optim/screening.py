@@ -79,11 +79,7 @@ class Screen:
 
     def _weigh(self, task: tuple[np.ndarray, int, int]) -> tuple[np.ndarray, np.ndarray]:
         index, first, count = task
-        rng, centres, shares = (
-            generator(self.seed, SCREEN, first),
-            self.centres[..., index],
-            self.shares[:, index],
-        )
+        rng, centres, shares = (generator(self.seed, SCREEN, first), self.centres[..., index], self.shares[:, index])
         strata = (np.arange(count) + rng.random()) / count
         chosen = (strata > np.cumsum(shares, axis=0)[:-1, :, None]).sum(axis=0)
         u = centres[:, chosen, np.arange(len(index))[:, None]] + rng.standard_normal((len(centres), 1, count))

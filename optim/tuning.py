@@ -53,13 +53,9 @@ def _can_move(distribution: Distribution, mean: float) -> bool:
 
 
 def tune(
-    case: Case,
-    name: str,
-    function: Callable[[np.ndarray], np.ndarray],
-    ends: tuple[float, float] | None,
-    aim: str,
+    case: Case, name: str, function: Callable[[np.ndarray], np.ndarray], ends: tuple[float, float] | None, aim: str
 ) -> Tuned:
-    """The value of an input at which `function` is zero, within `ends` or its physical range.
+    """The value of an input at which `function` is zero, within `ends` if it can be, or else in its physical range.
 
     Margins need not be monotonic, so the range is scanned. Of several crossings, one that can be built wins,
     then a true zero over a jump, and then the nearest to the input's given value, or the least within `ends`.
@@ -68,6 +64,8 @@ def tune(
     values = function(points)
     points, values = points[~np.isnan(values)], values[~np.isnan(values)]
     at = np.flatnonzero(np.diff(values >= 0))
+    if len(at) == 0 and ends:
+        return tune(case, name, function, None, aim)
     if len(at) == 0:
         where = f" between {number(points[0])} and {number(points[-1])}" if len(points) else ""
         raise InputError(f"no value of {name}{where} makes {aim}", "solve_for")

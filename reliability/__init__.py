@@ -34,16 +34,5 @@ __all__ = [
 
 DISTRIBUTIONS: dict[str, type[Distribution]] = {
     kind.name: kind
-    for kind in (
-        Normal,
-        Lognormal,
-        TruncatedNormal,
-        Gumbel,
-        Weibull,
-        Gamma,
-        Exponential,
-        Beta,
-        Uniform,
-        Triangular,
-    )
+    for kind in (Normal, Lognormal, TruncatedNormal, Gumbel, Weibull, Gamma, Exponential, Beta, Uniform, Triangular)
 }

@@ -69,14 +69,7 @@ class Beta(Distribution):
     name = "beta"
 
     def __init__(
-        self,
-        mean: Any = None,
-        std: Any = None,
-        *,
-        cov: Any = None,
-        min: Any = None,
-        max: Any = None,
-        **options: Any,
+        self, mean: Any = None, std: Any = None, *, cov: Any = None, min: Any = None, max: Any = None, **options: Any
     ) -> None:
         super().__init__({"mean": mean, "std": std, "cov": cov, "min": min, "max": max}, **options)
         mean, (low, high) = finite("mean", mean), _ends(min, max)
@@ -100,23 +93,13 @@ class TruncatedNormal(Distribution):
     name = "truncated_normal"
 
     def __init__(
-        self,
-        mean: Any = None,
-        std: Any = None,
-        *,
-        cov: Any = None,
-        min: Any = None,
-        max: Any = None,
-        **options: Any,
+        self, mean: Any = None, std: Any = None, *, cov: Any = None, min: Any = None, max: Any = None, **options: Any
     ) -> None:
         if min is None and max is None:
             raise InputError("a truncated_normal needs min, max or both")
         low = np.asarray(-np.inf if min is None else min, dtype=float)[()]
         high = np.asarray(np.inf if max is None else max, dtype=float)[()]
-        ends = {
-            "min": None if np.all(low == -np.inf) else low,
-            "max": None if np.all(high == np.inf) else high,
-        }
+        ends = {"min": None if np.all(low == -np.inf) else low, "max": None if np.all(high == np.inf) else high}
         super().__init__({"mean": mean, "std": std, "cov": cov} | ends, **options)
         centre = finite("mean", mean)
         scale = spread(centre, std, cov)

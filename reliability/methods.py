@@ -140,11 +140,7 @@ def subset_simulation(
 
 
 def sorm(
-    margin: Function,
-    inputs: Mapping[str, Any],
-    *,
-    correlation: Correlation | None = None,
-    vectorized: bool = True,
+    margin: Function, inputs: Mapping[str, Any], *, correlation: Correlation | None = None, vectorized: bool = True
 ) -> Estimate:
     """pf by the second-order method of Hohenbichler and Rackwitz, at FORM's design point."""
     problem = single_margin(margin, inputs, correlation, vectorized)

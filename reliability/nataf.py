@@ -35,8 +35,7 @@ def _normal_rho(first: Distribution, second: Distribution, rho: float, place: st
     least, most = _pearson(first, second, [-1.0, 1.0])
     if not least < rho < most:
         raise InputError(
-            f"rho = {rho:g} cannot be reached by these two distributions: their range is {least:.3f}..{most:.3f}",
-            place,
+            f"rho = {rho:g} cannot be reached by these two distributions: their range is {least:.3f}..{most:.3f}", place
         )
     return float(bracketed_root(lambda r: _pearson(first, second, r) - rho, -1.0, 1.0, tolerance=1e-12))
 

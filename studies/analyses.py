@@ -160,10 +160,9 @@ def _calibration(study: Study, design: dict[str, float], pool: Pool) -> Calibrat
     with located("calibrate"):
         if asked.method not in CALIBRATIONS:
             raise InputError(unknown("method", asked.method, CALIBRATIONS), "method")
-        for key in {
-            "per_term": ("solve_for", "factors", "situations"),
-            "design_value": ("factors", "situations"),
-        }.get(asked.method, ()):
+        for key in {"per_term": ("solve_for", "factors", "situations"), "design_value": ("factors", "situations")}.get(
+            asked.method, ()
+        ):
             if getattr(asked, key):
                 raise InputError(f"the method {asked.method} does not use it", key)
         target = max(checked_target(case, asked.target_beta, "factor to calibrate", least=0) for case in cases)

@@ -64,9 +64,7 @@ def model_tables(model: Model) -> Iterator[Table]:
         _inputs("layers", "Fields of each layer, beside its name", model.layer_fields),
         _inputs("prices", "Prices, under [cost]", model.prices),
         from_records(
-            "outputs",
-            "Outputs",
-            [{"name": x.name, "unit": x.unit, "meaning": x.description} for x in model.outputs],
+            "outputs", "Outputs", [{"name": x.name, "unit": x.unit, "meaning": x.description} for x in model.outputs]
         ),
     ]
     for name, checks in (("Limit states", model.limit_states), ("Rules", model.rules)):

@@ -88,17 +88,7 @@ def load(source: Source) -> Loaded:
         file = file.model_copy(update={"calibrate": file.calibrate.model_copy(update={"solve_for": name})})
     correlation = _correlation(file, model.input_names(layers))
     study = Study(
-        file,
-        model,
-        plain,
-        inputs,
-        tuple(variables),
-        cost,
-        correlation,
-        settings,
-        expressions,
-        situations,
-        places,
+        file, model, plain, inputs, tuple(variables), cost, correlation, settings, expressions, situations, places
     )
     return Loaded(replace(study, text=text), reader, sections)
 
@@ -153,10 +143,7 @@ def _model(file: StudyFile, expressions: Mapping[str, Expression], sections: Tab
     written = [*file.inputs, *file.design, *file.sweep]
     elsewhere = [column.name for column in sections.columns] if sections else []
     if file.calibrate:
-        elsewhere += [
-            file.calibrate.solve_for or "",
-            *(k for one in file.calibrate.situations for k in one.inputs),
-        ]
+        elsewhere += [file.calibrate.solve_for or "", *(k for one in file.calibrate.situations for k in one.inputs)]
     own = [*model.input_names(), *(output.name for output in model.outputs)]
     if model is formula:
         if not file.limit_states:

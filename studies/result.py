@@ -81,13 +81,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON result. What is infinite or unknown is None."""
-        head = {
-            "format": FORMAT,
-            "title": self.title,
-            "model": self.model,
-            "version": __version__,
-            "seed": self.seed,
-        }
+        head = {"format": FORMAT, "title": self.title, "model": self.model, "version": __version__, "seed": self.seed}
         return _strict(head | self._body())
 
     def _body(self) -> dict[str, Any]:

@@ -15,29 +15,13 @@ from ..reliability import DISTRIBUTIONS
 from ..reliability.distribution import Distribution, as_distribution
 from ..reliability.fitting import Fit, fit
 from .reading.numerals import Mark
-from .reading.tables import Table, column_of, read_table
+from .reading.tables import STATISTICS, TOTALS, Table, column_of, read_table
 from .reading.text import beside, folded, matched
 from .reading.units import quantity
 from .schema import with_known_keys
 
 FEW_DATA = 20
 _OPTIONS = {"characteristic": "", "scale_of_fluctuation": "m", "averaging_length": "m"}
-_SUMMARY_ROWS = (
-    "mean",
-    "average",
-    "avg",
-    "median",
-    "total",
-    "sum",
-    "std",
-    "stdev",
-    "sd",
-    "cov",
-    "count",
-    "min",
-    "max",
-)
-_SUMMARY_ROWS += ("平均", "平均値", "合計", "最大", "最小", "最大値", "最小値", "標準偏差", "変動係数")
 
 
 @dataclass
@@ -50,14 +34,16 @@ class Reader:
     fits: dict[str, Fit] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
 
-    def table(self, name: Any, required: tuple[str, ...]) -> Table:
+    def table(self, name: Any, required: tuple[str, ...], summaries: tuple[str, ...] = TOTALS) -> Table:
         if not isinstance(name, str | Path):
             raise InputError("must be the path of a CSV file or a workbook")
         self.files.append(beside(self.folder, str(name)))
         try:
-            return read_table(self.files[-1], required)
+            table = read_table(self.files[-1], required, summaries)
         except InputError as error:
             raise InputError(str(error)) from None
+        self.notices += [Notice("summary_row", f"{x} sums up the others, and was left out.") for x in table.left_out]
+        return table
 
     def amount(self, spec: Input, value: Any, written_in: str = "", mark: Mark = "") -> float:
         """A number in the input's unit. An input of no known unit takes the kind of the first that it meets."""
@@ -120,16 +106,13 @@ class Reader:
 
     def _fitted(self, spec: Input, family: str, file: Any, heading: str) -> Fit:
         asked = column_of(heading)
-        table = self.table(file, (asked.name,))
-        data, skipped = [], []
+        table = self.table(file, (asked.name,), STATISTICS)
+        data = []
         try:
             position = table.position(heading if heading in (c.name for c in table.columns) else asked.name)
             column = table.columns[position]
             for row in table.rows:
                 row.check()
-                if folded(next((cell for cell in row.cells if cell is not None), "")).strip(".:") in _SUMMARY_ROWS:
-                    skipped.append(row.place)
-                    continue
                 with row.cell(position, column) as cell:
                     if cell is not None:
                         data.append(checked(spec, self.amount(spec, cell, column.unit or asked.unit, table.mark)))
@@ -142,9 +125,6 @@ class Reader:
             self.notices.append(Notice("few_data", f"{spec.name}: {message}"))
         if found.poor:
             self.notices.append(Notice("poor_fit", f"{spec.name}: the fit ({fitted}) is far from the data."))
-        self.notices += [
-            Notice("summary_row", f"{place} is a summary, and was left out of the fit.") for place in skipped
-        ]
         return found
 
 

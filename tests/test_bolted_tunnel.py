@@ -94,7 +94,7 @@ def test_the_road_tunnel(example):
 def test_the_closed_form_equals_numerical_integration(v):
     out = bolted_tunnel(**v).outputs
     required, force = integrated(v, v["bond_factor"])
-    assert out["bond_force"] == pytest.approx(max(force, 0), rel=1e-7, abs=1e-6)
+    assert out["bond_force"] == pytest.approx(force, rel=1e-7, abs=1e-6)
     if force > v["bolt_capacity"]:
         required = integrated(v, brentq(lambda b: integrated(v, b)[1] - v["bolt_capacity"], 0, v["bond_factor"]))[0]
     assert out["required_pressure"] == pytest.approx(required, rel=1e-7, abs=1e-5)
@@ -124,11 +124,9 @@ def test_cohesion_gives_the_same_as_its_ucs():
     assert bolted_tunnel(**given).outputs == pytest.approx(bolted_tunnel(**MODEL_TEST).outputs)
 
 
-def test_a_bolt_does_not_push_in_very_strong_rock():
-    v = MODEL_TEST | {"ucs": 20_000, "bolt_length": 0.3}
-    assert integrated(v, 0.4)[1] < 0
-    found = bolted_tunnel(**v)
-    assert found.outputs["bolt_force"] == 0
+def test_rock_that_never_yields_moves_elastically():
+    found = bolted_tunnel(**MODEL_TEST | {"ucs": 20_000})
+    assert (found.outputs["plastic_radius"], found.outputs["support"]) == (0.05, 0)
     assert found.outputs["displacement_ratio"] == pytest.approx(1.4 * 300 / 5000)
 
 

@@ -95,7 +95,7 @@ def test_code_warns_where_the_factors_are_not_unique():
         {"r": Normal(1, 0.1), "s": Normal(1, 0.2)},
         target_beta=3,
         solve_for="z",
-        factors=dict.fromkeys("rs", {"min": 1, "max": 3}),
+        factors={name: {"min": 1, "max": 3} for name in "rs"},
         situations=[{}, {"weight": 2, "inputs": {"s": Normal(1, 0.3)}}],
     )
     assert np.prod(list(found.factors.values())) == pytest.approx(1.4667 * 1.35, abs=2e-4)

@@ -38,14 +38,11 @@ def draw_swelling_slope(figure: Any, v: Values) -> None:
         section.plot(*line, color=f"C{(row - 1) % 10}", linewidth=1.5)
         stations = np.hypot(*(line - line[:, :1]))
         forces[0].plot(
-            0.5 * (stations[1:] + stations[:-1]),
-            force,
-            label=f"row {row}" if len(solution.bolts) <= 12 else None,
+            0.5 * (stations[1:] + stations[:-1]), force, label=f"row {row}" if len(solution.bolts) <= 12 else None
         )
     right = max([cut.shoulder[0] + 1.2 * size, *(line[0, -1] + 0.2 * size for line, _ in solution.bolts)])
     section.set(
-        xlim=(max(0, cut.toe[0] - 1.5 * size), right),
-        ylim=(-1.2 * cut.swelling_depth, cut.height + 0.25 * size),
+        xlim=(max(0, cut.toe[0] - 1.5 * size), right), ylim=(-1.2 * cut.swelling_depth, cut.height + 0.25 * size)
     )
     section.set(
         aspect="equal",

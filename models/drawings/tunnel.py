@@ -60,13 +60,7 @@ def draw_ground_reaction(figure: Any, v: Values) -> None:
     axes = _axes(figure, "displacement over radius, u/a [%]")
     for name, weight, colour in (("crown", crown, "C0"), ("wall", 0.0, "C4"), ("invert", -crown, "C5")):
         axes.plot([0, *displacement], [stress, *curve(log_ratio, *ring, weight)], color=colour, label=name)
-    axes.plot(
-        displacement,
-        crown * np.expm1(log_ratio),
-        ":",
-        color="grey",
-        label="dead load γ(R − a), Hoek and Brown",
-    )
+    axes.plot(displacement, crown * np.expm1(log_ratio), ":", color="grey", label="dead load γ(R − a), Hoek and Brown")
     axes.axhline(pressure, color="C2", label="support")
     axes.set_ylim(top=1.05 * max(stress, pressure))
     _finish(axes, (reached, pressure), allowed, right)

@@ -27,13 +27,7 @@ class Cut:
     def of(cls, v: Values) -> "Cut":
         height, depth = float(v["slope_height"]), float(v["swelling_depth"])
         size = v.get("element_size", min(height / 10, depth / 2) if height > 0 else depth / 10)
-        return cls(
-            height,
-            float(v["slope_angle"]) if height > 0 else 45.0,
-            float(v["floor_width"]),
-            depth,
-            float(size),
-        )
+        return cls(height, float(v["slope_angle"]) if height > 0 else 45.0, float(v["floor_width"]), depth, float(size))
 
     @property
     def up_face(self) -> np.ndarray:

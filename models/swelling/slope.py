@@ -17,14 +17,7 @@ from .geometry import Cut
 
 MAX_ROWS = 200
 GROB = ("swelling_index", "swelling_pressure", "min_stress")
-BOLT = (
-    "bolt_spacing",
-    "bolt_diameter",
-    "hole_diameter",
-    "bolt_modulus",
-    "grout_modulus",
-    "grout_poisson_ratio",
-)
+BOLT = ("bolt_spacing", "bolt_diameter", "hole_diameter", "bolt_modulus", "grout_modulus", "grout_poisson_ratio")
 LIMITS = {"displacement": "allowable_displacement", "steel": "bolt_capacity", "heave": "allowable_heave"}
 RESPONSES = ("face_displacement", "max_bolt_force", "floor_heave")
 
@@ -68,8 +61,7 @@ def _check_bolts(v: Values) -> None:
     heads, along = bolt_rows(cut, v)
     if len(heads) and along @ cut.outward > -1e-3:
         raise InputError(
-            f"at {v['bolt_inclination']:g} deg a bolt would leave the ground through the face",
-            "bolt_inclination",
+            f"at {v['bolt_inclination']:g} deg a bolt would leave the ground through the face", "bolt_inclination"
         )
     tips = (heads + v["bolt_length"] * along).T
     if not cut.in_ground(tips).all():
@@ -100,13 +92,7 @@ def _check(v: Values) -> None:
         need(v, BOLT, "bolt_length is given, and a bolt needs this too")
         refuse(v["slope_height"] == 0, "bolt_length", "level ground has no face to bolt")
         hole, bar = v["hole_diameter"], v["bolt_diameter"]
-        refuse(
-            hole <= bar,
-            "hole_diameter",
-            "a hole of {} m must be wider than its bolt_diameter of {} m",
-            hole,
-            bar,
-        )
+        refuse(hole <= bar, "hole_diameter", "a hole of {} m must be wider than its bolt_diameter of {} m", hole, bar)
         for point in _points(v)[1]:
             _check_bolts(point)
 

@@ -25,13 +25,7 @@ study = {
         "base_shear_bias": {"dist": "lognormal", "mean": 1, "cov": 0.30},
         "layers": [
             {"name": "sand", "kind": "aquifer", "unit_weight": 19, "wall_friction": 40},
-            {
-                "name": "clay",
-                "kind": "aquitard",
-                "unit_weight": 17,
-                "wall_friction": 90,
-                "shear_strength": 90,
-            },
+            {"name": "clay", "kind": "aquitard", "unit_weight": 17, "wall_friction": 90, "shear_strength": 90},
             {"name": "gravel", "kind": "aquifer", "bottom": 60, "head_depth": 10},
         ],
     },

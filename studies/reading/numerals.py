@@ -12,7 +12,7 @@ from .text import narrow
 Mark = Literal[".", ",", "", "?"]
 _QUANTITY = re.compile(
     r"(?P<sign>[-+]?) ?(?P<digits>[0-9]{1,3}(?:[ '’][0-9]{3})+(?:[.,][0-9]*)?|[.,]?[0-9][0-9.,]*)"
-    r"(?P<power>[eE][-+]?[0-9]+)?\s*(?P<unit>.*)",
+    r"(?P<power>[eE][-+]?[0-9]+)?\s*(?P<unit>(?:[^-+0-9].*)?)",
     re.DOTALL,
 )
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")

@@ -36,6 +36,7 @@ class Reading:
     top: Cells
     rest: Iterator[tuple[int, list[Any]]]
     mark: Mark = ""
+    commas: bool = False
 
 
 def readings(path: Path) -> list[Reading]:
@@ -53,7 +54,7 @@ def readings(path: Path) -> list[Reading]:
         rows = _rows(text, delimiter, str(path))
         # Semicolons come from the places that write decimal commas, and 1.500 for fifteen hundred.
         mark = "?" if delimiter == ";" and ";" in text else ""
-        found.append(Reading(str(path), list(islice(rows, HEADER_ROWS)), rows, mark))
+        found.append(Reading(str(path), list(islice(rows, HEADER_ROWS)), rows, mark, delimiter == ","))
     return found
 
 

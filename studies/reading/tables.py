@@ -16,6 +16,9 @@ from .units import parse_unit
 
 _HEADER = re.compile(r"(?P<name>.*?)\s*(?:\[(?P<square>[^\[\]]*)\]|\((?P<round>[^()]*)\))?", re.DOTALL)
 _NO_VALUE = ("", "-", "—", "ー", "―")
+TOTALS = ("total", "totals", "sum", "合計", "計")
+STATISTICS = (*TOTALS, "mean", "average", "avg", "median", "std", "stdev", "sd", "cov", "count", "min", "max")
+STATISTICS += ("平均", "平均値", "最大", "最小", "最大値", "最小値", "標準偏差", "変動係数")
 _TEXT_COLUMNS = ("name", "note", "notes", "comment", "comments", "remark", "remarks", "description", "備考")
 
 
@@ -62,6 +65,7 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Row]
     mark: Mark
+    left_out: Sequence[str]  # the places of rows that sum up the others
 
     def position(self, name: str) -> int:
         found = [i for i, column in enumerate(self.columns) if column.name == name]
@@ -92,7 +96,7 @@ def _header(reading: Reading, required: Collection[str]) -> tuple[int, int] | No
     return (max(found)[0], -max(found)[1]) if found else None
 
 
-def read_table(path: Path, required: Collection[str]) -> Table:
+def read_table(path: Path, required: Collection[str], summaries: Collection[str] = TOTALS) -> Table:
     """A CSV file or a workbook, whose header has at least the `required` columns."""
     ways = readings(path)
     found = [(reading, header) for reading in ways if (header := _header(reading, required))]
@@ -106,63 +110,55 @@ def read_table(path: Path, required: Collection[str]) -> Table:
     body = list(islice(chain(reading.top[position + 1 :], reading.rest), MAX_ROWS + 2))
     columns = [column_of(cell) for cell in header]
     if body and (units := _unit_row(body[0][1], columns)):
-        columns, body = (
-            [Column(c.name, unit or c.unit) for c, unit in zip(columns, units, strict=True)],
-            body[1:],
-        )
+        columns, body = [Column(c.name, unit or c.unit) for c, unit in zip(columns, units, strict=True)], body[1:]
     if len(body) > MAX_ROWS:
         raise InputError(f"the table has more than {MAX_ROWS:,} rows, which is the limit", reading.place)
-    rows = [
-        _row(f"{reading.place}, row {count}", cells, columns)
-        for count, cells in body
-        if cells != header and not _is_comment(cells)
-    ]
+    body = [(count, cells) for count, cells in body if cells != header and not _is_filler(cells)]
+    width = max(len(header), min((len(cells) for _, cells in body), default=0)) if reading.commas else None
+    rows = [_row(f"{reading.place}, row {count}", cells, columns, width) for count, cells in body]
+    labels = [folded(next((cell for cell in row.cells if cell is not None), "")).strip(".:") for row in rows]
+    left_out = [row.place for row, label in zip(rows, labels, strict=True) if label in summaries]
+    rows = [row for row, label in zip(rows, labels, strict=True) if label not in summaries]
     if not rows:
         raise InputError("the table has a header but no rows", reading.place)
     numeric = [i for i, column in enumerate(columns) if column.name and not column.is_text]
     cells = (row.cells[i] for row in rows for i in numeric if isinstance(row.cells[i], str))
-    return Table(reading.place, columns, rows, decimal_mark(cells, reading.mark))
+    return Table(reading.place, columns, rows, decimal_mark(cells, reading.mark), left_out)
 
 
-def _is_comment(cells: list[Any]) -> bool:
-    return re.match(r"#(\s|$)", str(cells[0])) is not None or (str(cells[0])[:1] == "#" and not any(cells[1:]))
+def _is_filler(cells: list[Any]) -> bool:
+    """A comment, a rule of dashes or a code fence."""
+    texts = [narrow(str(cell)) for cell in cells]
+    comment = texts[0].startswith(("#", "```")) and not any(re.match(r"[-+.]?\d", text) for text in texts[1:])
+    return comment or not "".join(texts).strip("-=—[]() ")
 
 
-def _row(place: str, cells: list[Any], columns: Sequence[Column]) -> Row:
+def _row(place: str, cells: list[Any], columns: Sequence[Column], width: int | None) -> Row:
     if isinstance(cells[-1], Unreadable) and "quotation" in cells[-1].cause:
         raise InputError(cells[-1].cause, f"{place}, column {len(cells)}")
     # A first column with no header is a row number, as pandas writes it.
     stray = [i for i, x in enumerate(cells) if i and x != "" and (i >= len(columns) or not columns[i].name)]
-    fault = ""
-    if stray:
-        fault = (
-            f"column {stray[0] + 1} holds {str(cells[stray[0]])[:40]!r} but has no header. Is a decimal comma "
-            "splitting a number in two?"
-        )
+    fault = f"column {stray[0] + 1} holds {str(cells[stray[0]])[:40]!r} but has no header" if stray else ""
+    if width and len(cells) > width and re.search(r"(^|,)-?\d+,\d+(,|$)", ",".join(cells)):
+        fault = f"it has {len(cells)} cells for {width} columns. Is a decimal comma splitting a number in two?"
     values = [None if isinstance(cell, str) and narrow(cell) in _NO_VALUE else cell for cell in cells[: len(columns)]]
     return Row(place, values + [None] * (len(columns) - len(values)), fault)
 
 
 def _unit_row(cells: list[Any], columns: Sequence[Column]) -> list[str] | None:
     """The units, if they stand in a row of their own under the header."""
-    padded = [*cells, *[""] * len(columns)][: len(columns)]
-    units = [
-        "" if c.is_text or x == c.name else narrow(str(x)).strip("[]() ") for x, c in zip(padded, columns, strict=True)
-    ]
-    if not any(unit not in _NO_VALUE for unit in units) or any(re.match(r"[-+.,]?\d", unit) for unit in units):
-        return None
-    if any(
-        c.is_text and x not in (*_NO_VALUE, c.name) and folded(x) not in ("unit", "units", "単位")
-        for x, c in zip(padded, columns, strict=True)
-    ):
-        return None
-    for position, unit in enumerate(units):
-        try:
+    units = []
+    for cell, column in zip([*cells, *[""] * len(columns)], columns, strict=False):
+        unit = narrow(str(cell)).strip("[]() ")
+        unit = "" if unit in (*_NO_VALUE, column.name) or folded(unit) in ("unit", "units", "単位") else unit
+        if unit and (column.is_text or unit[0].isdigit()):
+            return None
+        units.append(unit)
+    try:
+        for unit in units:
             parse_unit(unit)
-        except InputError:
-            if position:
-                return None
-            units[0] = ""  # the row's own label
+    except InputError:
+        return None
     return units if any(units) else None
 
 

@@ -21,7 +21,9 @@ _NARROW |= dict.fromkeys(map(ord, "\u3000\u00a0\u2009\u202f"), ord(" ")) | dict.
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 # Signs that a text was read in the wrong one of the two legacy code pages.
 _UNLIKELY = {
-    "cp1252": re.compile(r"[ƒ‚„†‡ˆ‰Š‹Œ˜š›Ÿ¤¦¨¬¯¸]|[^\x00-\x7f]{3}|[‘’“”•–—…™œžŽ][^\x00-\x7f]|[à-ÿ][A-Z@\[\\\]^`{|}~]"),
+    "cp1252": re.compile(
+        r"[ƒ‚„†‡ˆ‰Š‹Œ˜š›Ÿ¤¦¨¬¯¸]|[^\x00-\x7f]{3}|[A-Za-z0-9][‘“]|[‘’“”•–—…™œžŽ][^\x00-\x7f]|[à-ÿ][A-Z@\[\\\]^`{|}~]"
+    ),
     "cp932": re.compile(
         r"[\x80\ue000-\uf8ff]|(?<![\uff61-\uff9f])[\uff61-\uff9f](?![\uff61-\uff9f])|(?<=[A-Za-z])[\u4e00-\ufaff]"
         r"|[\u4e00-\ufaff](?=[a-z])"
@@ -43,15 +45,26 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
 def decode(data: bytes, place: str, legacy: tuple[str, ...] = ("cp932", "cp1252")) -> str:
     """Text in UTF-8, UTF-16 or one of the `legacy` code pages, with plain line ends."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:4096]:
+    if encoding is None and data[:4096].count(0) > 1 + len(data[:4096]) // 20:
         encoding = "utf-16-be" if data[:4096:2].count(0) > data[1:4096:2].count(0) else "utf-16-le"
     text = _decoded(data, encoding or "utf-8")
     if text is None and encoding is None:
+        _refuse_damaged_utf8(data, place)
         readings = {name: text for name in legacy if (text := _decoded(data, name)) is not None}
         text = readings[_likeliest(data, readings)] if readings else None
+        if text and re.search(r"[\xa1-\xff]{4}", text):  # no Western word; some other code page
+            text = None
     if text is None or "\0" in text.rstrip("\0"):
-        raise InputError(f"it is not text in UTF-8, UTF-16 or {' or '.join(legacy)}: save it as UTF-8", place)
+        raise InputError(f"it is not text in UTF-8, UTF-16, {' or '.join(legacy)}: save it as UTF-8", place)
     return re.sub(r"\r+\n|\r", "\n", text.translate(_INVISIBLE).rstrip("\x1a\0"))
+
+
+def _refuse_damaged_utf8(data: bytes, place: str) -> None:
+    """One stray byte must not turn every other letter of a UTF-8 file into a legacy code page's."""
+    text = data.decode("utf-8", "replace")
+    if 4 * text.count("\ufffd") <= sum(not letter.isascii() for letter in text):
+        line = text[: text.index("\ufffd")].count("\n") + 1
+        raise InputError(f"it is UTF-8 but for a stray byte in line {line}: retype that line", place)
 
 
 def _decoded(data: bytes, encoding: str) -> str | None:

@@ -12,47 +12,16 @@ import numpy as np
 from ...messages import InputError
 from .numerals import Mark, split_quantity
 
-# Engineers' units in any letter case. Left to pint, "MM" would be an error and "Mm" a megametre.
-_SPELLINGS = {
-    unit.casefold(): unit
-    for unit in [
-        "Pa",
-        "kPa",
-        "MPa",
-        "GPa",
-        "N",
-        "kN",
-        "MN",
-        "m",
-        "cm",
-        "mm",
-        "km",
-        "ft",
-        "in",
-        "psi",
-        "ksi",
-        "psf",
-        "ksf",
-        "pcf",
-        "kip",
-        "lbf",
-        "kgf",
-        "tf",
-        "gf",
-        "deg",
-        "rad",
-        "day",
-    ]
-}
-_SPELLINGS |= {
-    "°": "deg",
-    "度": "deg",
-    "日": "day",
-    "年": "year",
-    "%": "percent",
-    "‰": "permille",
-    "tonf": "tf",
-}
+# The units that are read, in any letter case. Left to itself, pint would take "Mm" for a megametre and "n/a"
+# for newtons a year.
+_WORDS = (
+    "Pa kPa MPa GPa bar atm psi ksi psf ksf pcf pascal kilopascal megapascal gigapascal "
+    "N kN MN kgf tf gf lbf kip newton kilonewton meganewton kg g t tonne lb "
+    "m cm mm km ft in yd metre meter centimetre centimeter millimetre millimeter foot feet inch inches yard "
+    "deg degree rad radian percent s sec second min minute h hr hour d day week month yr year"
+)
+_SPELLINGS = {word.casefold(): word for word in _WORDS.split()}
+_SPELLINGS |= {"°": "deg", "度": "deg", "日": "day", "年": "year", "%": "percent", "‰": "permille", "tonf": "tf"}
 _AMBIGUOUS = {"mPa": "MPa", "mN": "MN"}
 _FACTOR = re.compile(r"([^\W\d]{1,30}|[°%‰])(?:(?:\^|\*\*)?(-?[1-4]))?")
 _NAMES = {(1, -2, 0, 0): "kPa", (0, 0, 0, 0): "", (0, 0, 0, 1): "deg"}
@@ -73,13 +42,12 @@ def _root(word: str, text: str) -> tuple[float, dict[str, float]]:
     """One unit's size in grams, metres, seconds and radians, and its powers of those."""
     if word in _AMBIGUOUS:
         raise InputError(f"{word} is a thousandth, not a million: write {_AMBIGUOUS[word]} if that is meant")
+    spelling = _SPELLINGS.get(word.casefold()) or _SPELLINGS.get(word.casefold().removesuffix("s") * (len(word) > 3))
+    if spelling is None:
+        raise InputError(f"unknown unit {text!r}")
     with _LOCK:
-        registry = _registry()
-        for spelling in (_SPELLINGS.get(word.casefold(), word), word.casefold()):
-            if spelling in registry:
-                quantity = registry.Quantity(1.0, spelling).to_root_units()
-                return quantity.magnitude, dict(quantity.unit_items())
-    raise InputError(f"unknown unit {text!r}")
+        root = _registry().Quantity(1.0, spelling).to_root_units()
+    return root.magnitude, dict(root.unit_items())
 
 
 @lru_cache(maxsize=256)

@@ -77,10 +77,7 @@ def draw_design_space(figure: Any, result: Result) -> None:
             if np.nanmax(cost) > np.nanmin(cost):
                 axes.clabel(axes.contour(x, y, cost, 5, colors="#555555", linewidths=0.6), fontsize=6, fmt="%g")
             star = axes.plot(chosen[pair[0]], chosen[pair[1]], label=name, **STAR)
-            axes.set(
-                xlabel=labelled(result, variables[pair[0]].name),
-                ylabel=labelled(result, variables[pair[1]].name),
-            )
+            axes.set(xlabel=labelled(result, variables[pair[0]].name), ylabel=labelled(result, variables[pair[1]].name))
             axes.grid(False)
     labels = ["fails", "passes at nominal values"] + ([] if target is None or costly else [f"reaches β {target:g} too"])
     patches = [

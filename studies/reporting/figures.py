@@ -66,11 +66,7 @@ def _drawings(result: Result) -> Iterator[Drawing]:
         held = " In each panel, the other inputs keep their chosen values." if len(found.variables) > 2 else ""
         yield "design_space", caption + held, chart(draw_design_space)
     if result.reliability:
-        yield (
-            "beta",
-            "β of each limit state and term. A black line is the 95% interval.",
-            chart(charts.draw_betas),
-        )
+        yield ("beta", "β of each limit state and term. A black line is the 95% interval.", chart(charts.draw_betas))
     if any(one.form and one.form.converged for one in result.reliability.values()):
         yield (
             "alpha",
@@ -78,11 +74,7 @@ def _drawings(result: Result) -> Iterator[Drawing]:
             chart(charts.draw_alphas),
         )
     if result.pareto and result.pareto.points:
-        yield (
-            "pareto",
-            f"The best {result.pareto.objective} that each cost can buy.",
-            chart(charts.draw_front),
-        )
+        yield ("pareto", f"The best {result.pareto.objective} that each cost can buy.", chart(charts.draw_front))
     for count, output in enumerate(result.sensitivity, start=1):
         caption = f"Sensitivity of {output}. A black line is the 95% interval."
         yield (

@@ -23,11 +23,7 @@ def font_families() -> list[str]:
     fontManager.addfont(japanese_font())
     installed = {font.name for font in fontManager.ttflist}
     others = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS")
-    return [
-        "DejaVu Sans",
-        FontProperties(fname=japanese_font()).get_name(),
-        *(x for x in others if x in installed),
-    ]
+    return ["DejaVu Sans", FontProperties(fname=japanese_font()).get_name(), *(x for x in others if x in installed)]
 
 
 def embedded_font(text: str) -> str:

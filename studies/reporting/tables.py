@@ -95,11 +95,7 @@ def _checks(result: Result) -> list[dict[str, Any]]:
         kind = "rule" if check in model.rules else "limit state" if check else "system" if name == "system" else "term"
         record: dict[str, Any] = {"name": name, "kind": kind}
         if check:
-            record |= {
-                "margin": result.margins[name],
-                "unit": check.unit,
-                "passes": result.margins[name] >= 0,
-            }
+            record |= {"margin": result.margins[name], "unit": check.unit, "passes": result.margins[name] >= 0}
         if estimate := result.reliability.get(name):
             low, high = estimate.pf_interval or (None, None)
             record |= {"beta": estimate.beta, "pf": estimate.pf, "pf_low": low, "pf_high": high}

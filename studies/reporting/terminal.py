@@ -40,9 +40,7 @@ def print_table(out: Console, table: Shown) -> None:
 def print_summary(result: Result) -> None:
     out = console()
     out.print(
-        printable(f"{result.title} ({result.model})" if result.title else result.model),
-        style="dim",
-        soft_wrap=True,
+        printable(f"{result.title} ({result.model})" if result.title else result.model), style="dim", soft_wrap=True
     )
     verdict, *lines = answer(result)
     out.print(verdict, style="bold green" if result.feasible else "bold red", soft_wrap=True)
@@ -67,8 +65,7 @@ def print_summary(result: Result) -> None:
     for notice in result.warnings:
         line = Text.assemble((notice.code, "yellow"), f": {printable(notice.message)}")
         out.print(
-            Padding((line), (0, 0, 0, 2), expand=False) if out.is_terminal else line,
-            soft_wrap=not out.is_terminal,
+            Padding((line), (0, 0, 0, 2), expand=False) if out.is_terminal else line, soft_wrap=not out.is_terminal
         )
 
 

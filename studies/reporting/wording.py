@@ -144,12 +144,7 @@ def _reliability(result: Result) -> Table:
 def _checks(result: Result) -> Table:
     checks = solved(result).study.model.checks
     records = [
-        {
-            "check": name,
-            "margin": margin,
-            "unit": checks[name].unit,
-            "verdict": "passes" if margin >= 0 else "FAILS",
-        }
+        {"check": name, "margin": margin, "unit": checks[name].unit, "verdict": "passes" if margin >= 0 else "FAILS"}
         for name, margin in result.margins.items()
     ]
     return from_records("checks", "Checks at nominal values", records)
