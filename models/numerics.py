@@ -64,7 +64,8 @@ def bracketed_root(
             fx = function(x, *data)
             done = np.abs(fx) <= tolerance
             if step >= 10:
-                done |= (np.abs(b - a) <= 1e-15 * np.abs(x)) & ~np.isnan(fx)
+                live = live & ~np.isnan(fx)
+                done |= np.abs(b - a) <= 1e-15 * np.abs(x)
             done &= live
             if done.any():
                 root[index[done]] = x[done]

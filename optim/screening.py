@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri_exp
+from scipy.special import log_ndtr
 
 from ..reliability.first_order import design_points
 from ..reliability.margin import Margin, failed
 from ..reliability.methods import form_then_sample
 from ..reliability.plain import chunk_size
 from ..reliability.results import Estimate, beta_of
+from ..reliability.series import series_beta
 from ..reliability.settings import SCREEN, Settings, generator
 from .trials import DesignSpace
 
@@ -28,7 +29,7 @@ def system_estimate(space: DesignSpace, point: np.ndarray, settings: Settings) -
     """The system β of one design by `auto`, whatever method the study reports with."""
     settings = replace(settings, method="auto").capped(space.case.model.max_calls)
     found = form_then_sample(system_margin(space, np.ravel(point)), settings, space.case.outer(space.pool))
-    return replace(found, form=None)
+    return replace(found, form=None, warnings=tuple(n for n in found.warnings if not n.code.startswith("form_")))
 
 
 class Screen:
@@ -43,6 +44,7 @@ class Screen:
         self.count, d = points.shape[1], self.margin.space.dimension
         found = design_points(self.margin).points
         self.form_beta = found.beta.reshape(-1, self.count)
+        self.form_normal = found.normal.reshape(d, -1, self.count)
         radius = np.sqrt((found.u**2).sum(axis=0))
         useful = (radius < 30) & ~(found.beta <= 0)
         self.centres = np.where(useful, found.u, 0.0).reshape(d, -1, self.count)
@@ -54,10 +56,8 @@ class Screen:
 
     @property
     def series_form_beta(self) -> np.ndarray:
-        """FORM's bound on the system: smooth in the design, and only a guide. NaN where FORM found nothing."""
-        log_pf = np.logaddexp.reduce(log_ndtr(-np.nan_to_num(self.form_beta, nan=np.inf)))
-        least = np.fmin.reduce(self.form_beta)
-        return np.where(log_pf < -0.1, np.minimum(-ndtri_exp(np.minimum(log_pf, -0.1)), least), np.minimum(least, -1.3))
+        """FORM's estimate of the system: smooth in the design, and only a guide. NaN where FORM found nothing."""
+        return series_beta(self.form_beta, self.form_normal)
 
     def sample(self, which: np.ndarray, count: int) -> None:
         """Bring the designs `which` up to `count` samples."""

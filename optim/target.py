@@ -35,13 +35,15 @@ class Confirmed:
         return float(self.estimate.beta_interval[self.estimate.status == "all_failed"])
 
 
-def confirmed_estimate(space: DesignSpace, point: np.ndarray, target: float, settings: Settings) -> Estimate:
-    """The system β, sampled further for as long as its interval straddles the target."""
+def confirmed_estimate(
+    space: DesignSpace, point: np.ndarray, target: float, settings: Settings, closely: bool = False
+) -> Estimate:
+    """The system β, sampled further for as long as its interval straddles the target, or `closely` anyway."""
     found = system_estimate(space, point, settings)
-    for cov in () if space.case.costly else CLOSER_COVS:
+    for cov in () if space.case.costly else CLOSER_COVS[closely:]:
         low, high = found.beta_interval
         hopeless = cov < CLOSER_COVS[0] and found.beta is not None and found.beta < target
-        if low >= target or high < target or hopeless:
+        if (low >= target or high < target or hopeless) and not (closely and found.status == "ok"):
             break
         if found.status == "no_failures":
             samples = int(min(3.01 / max(ndtr(-target), 1e-12), 0.9 * settings.budget))
@@ -53,8 +55,8 @@ def confirmed_estimate(space: DesignSpace, point: np.ndarray, target: float, set
     return found
 
 
-def _confirm(space: DesignSpace, trial: Trials, target: float, settings: Settings) -> Confirmed:
-    found = confirmed_estimate(space, trial.points, target, settings)
+def _confirm(space: DesignSpace, trial: Trials, target: float, settings: Settings, closely: bool = False) -> Confirmed:
+    found = confirmed_estimate(space, trial.points, target, settings, closely)
     return Confirmed(trial, found, bool(found.beta_interval[0] >= target))
 
 
@@ -133,23 +135,23 @@ def _polished_for_target(space: DesignSpace, best: Confirmed, target: float, set
         )
 
     latest = best
-    for round_ in range(5):
+    for round_ in range(6):
         if latest.estimate.beta is None:
             break
         guide = float(Screen(space, latest.trial.points, settings.seed).series_form_beta[0])
         if not np.isfinite(guide):
             break
-        level = guide + target + 0.006 + 0.002 * round_ - latest.beta
+        level = guide + target + 0.0036 + 0.0003 * round_ - latest.beta
         starts = [latest.trial.points, *(space.neighbours(latest.trial.points) if round_ < 3 else ())]
         point = Trials.joined([polished(space, attempt, attempt(x), step=1e-4) for x in starts]).best().points
         trial = space.tried(point)
         if not trial.passes[0] or np.array_equal(point, latest.trial.points):
             break
-        latest = _confirm(space, trial, target, settings)
+        latest = _confirm(space, trial, target, settings, closely=True)
         if latest.reaches:
             gain = best.trial.cost[0] - trial.cost[0] if best.reaches else np.inf
             best = latest if gain > 0 else best
-            if gain < 1e-3 * abs(trial.cost[0]):
+            if round_ and gain < 1e-3 * abs(trial.cost[0]):
                 break
         elif not best.reaches and latest.beta > best.beta:
             best = latest

@@ -11,6 +11,7 @@ from ..reliability.distribution import Distribution
 from .case import Case
 
 POINTS, COSTLY_POINTS = 129, 7
+BESIDE = 1e-6  # a step to either side of a breakpoint
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def _candidates(case: Case, name: str, ends: tuple[float, float] | None) -> tupl
     low, high = ends or spec.bounds
     if case.model.breakpoints:
         jumps = np.array(case.model.breakpoints(case.nominal).get(name, ()))
-        points = np.concatenate([points, jumps, jumps + 1e-6])
+        points = np.concatenate([points, jumps - BESIDE, jumps, jumps + BESIDE])
     points = np.unique(np.clip(points, low, high))
     if name in case.random:
         points = np.array([x for x in points if _can_move(case.random[name], x)])
@@ -57,11 +58,12 @@ def tune(
 ) -> Tuned:
     """The value of an input at which `function` is zero, within `ends` if it can be, or else in its physical range.
 
-    Margins need not be monotonic, so the range is scanned. Of several crossings, one that can be built wins,
-    then a true zero over a jump, and then the nearest to the input's given value, or the least within `ends`.
+    Margins need not be monotonic, so the range is scanned. A value that breaks a detailing rule fails. Of
+    several crossings a true zero wins, the least within `ends` or else the nearest to the given value; and
+    of jumps, the one with least to spare.
     """
     points, start = _candidates(case, name, ends)
-    values = function(points)
+    values = np.where(_buildable(case, name, points), function(points), -np.inf)
     points, values = points[~np.isnan(values)], values[~np.isnan(values)]
     at = np.flatnonzero(np.diff(values >= 0))
     if len(at) == 0 and ends:
@@ -72,15 +74,24 @@ def tune(
     sizes = np.abs([values[at], values[at + 1]])
     scale = np.where(np.isfinite(sizes), sizes, 0).max(axis=0)
     tolerance = (1e-2 if case.costly else 1e-9) * np.minimum(scale, np.median(np.abs(values)))
-    roots = bracketed_root(function, points[at], points[at + 1], tolerance=tolerance)
-    passing = np.where(values[at] >= 0, points[at], points[at + 1])
-    roots = np.where(np.isnan(roots), passing, roots)
+    smooth = np.isfinite(sizes).all(axis=0) & (np.abs(np.diff(points)[at] - BESIDE) > 0.01 * BESIDE)
+    roots = passing = np.where(values[at] >= 0, points[at], points[at + 1])
+    if smooth.any():
+        roots = bracketed_root(function, points[at], points[at + 1], tolerance=tolerance, where=smooth)
+        roots = np.where(np.isnan(roots), passing, roots)
     exact = np.abs(function(roots)) <= np.maximum(tolerance, 1e-5 * scale)
-    roots = np.where(exact, roots, roots + np.clip(passing - roots, -1e-7, 1e-7))
-    buildable = np.ones(len(roots), dtype=bool)
+    if exact.any():
+        return Tuned(float(min(roots[exact], key=lambda x: x if ends else abs(x - start))), True)
+    roots = roots + np.clip(passing - roots, -1e-7, 1e-7)
+    return Tuned(float(roots[np.argmin(function(roots))]), False)
+
+
+def _buildable(case: Case, name: str, points: np.ndarray) -> np.ndarray:
+    """Where the detailing rules hold, leaving out any that no value of this input can meet."""
+    buildable = np.ones(len(points), dtype=bool)
     if rules := [rule.name for rule in case.model.rules if rule.detailing]:
-        margins = case.model.evaluate(case.nominal_at({name: roots})).margins
+        margins = case.model.evaluate(case.nominal_at({name: points})).margins
         for rule in rules:
-            buildable &= margins.get(rule, 0.0) >= 0
-    best = np.lexsort((roots if ends else np.abs(roots - start), ~exact, ~buildable))[0]
-    return Tuned(float(roots[best]), bool(exact[best]))
+            holds = margins.get(rule, 0.0) >= 0
+            buildable &= holds | (not np.any(holds))
+    return buildable

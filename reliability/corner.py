@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-ITERATIONS = 25
+ITERATIONS = 40
 FIRST_REACH, LAST_REACH = 0.3, 0.005
 
 
@@ -54,7 +54,8 @@ def nearest_corners(
             way = np.where(corner | straddles, gradients[:, 0] - gradients[:, 1], target - u[:, live])
             across[:, live] = way / np.linalg.norm(way, axis=0)
             reach[live] = np.maximum(np.where(corner, np.minimum(0.3 * moved, FIRST_REACH), 0.5 * moved), LAST_REACH)
-            u[:, live] = np.where(corner, target, 0.5 * (target + u[:, live]))
+            # Short of the target, or the search would swing along a curved crease.
+            u[:, live] += np.where(done, 1.0, np.where(corner, 0.7, 0.5)) * (target - u[:, live])
             radius[live[done]] = np.linalg.norm(target[:, done], axis=0)
             live = live[~done & (moved < 10) & np.isfinite(across[0, live])]
     return u, radius

@@ -17,7 +17,7 @@ DEFAULT_MAX_CALLS = 2_000_000
 
 def whole(name: str, value: Any, least: int) -> int:
     """A count, which may be written as 1e6."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not float(value).is_integer() or value < least:
+    if isinstance(value, bool) or not isinstance(value, Real) or not (least <= value < 2**128 and value % 1 == 0):  # pyright: ignore[reportOperatorIssue]
         raise InputError(f"{value!r} must be a whole number ≥ {least}", name)
     return int(value)  # pyright: ignore[reportArgumentType]
 

@@ -21,6 +21,7 @@ class _ByMoments(Distribution):
         std = self._spread(mean, std, cov) * self._shrink
         with np.errstate(all="ignore"):
             self._define(mean, std, *self._solve(mean, std))
+            refuse(~np.isfinite(self.from_normal(8.0) ** 2), "std", "{} is too large to compute with", std)
 
     def _spread(self, mean: Any, std: Any, cov: Any) -> Any:
         return spread(mean, std, cov)

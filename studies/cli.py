@@ -106,7 +106,7 @@ def import_log(borehole: Annotated[Path, typer.Argument(help="A borehole exchang
     from .reporting.csv_text import csv_text
 
     log = read_log(borehole)
-    to_fill = ["unit_weight", "shear_strength", "cohesion", "friction_angle", "head_depth"]
+    to_fill = ["unit_weight", "wall_friction", "shear_strength", "cohesion", "friction_angle", "head_depth"]
     rows = [[x.name, x.kind, x.bottom, x.spt_n, *[None] * len(to_fill), x.note] for x in log.layers]
     sys.stdout.buffer.write(csv_text(["name", "kind", "bottom", "spt_n", *to_fill, "note"], rows).encode())
     sys.stdout.flush()

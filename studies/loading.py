@@ -118,7 +118,7 @@ def by_input(model: Model, layers: Sequence[str], table: Mapping[str, Any]) -> d
     """A table whose keys are inputs. TOML makes an inner table of `clay.bottom`, and that is undone."""
     names, flat = model.input_names(layers), {}
     for key, value in table.items():
-        inner = isinstance(value, Mapping) and matched(key, names) not in names and matched(key, layers) in layers
+        inner = isinstance(value, Mapping) and matched(key, layers) in layers and matched(key, names) not in names
         flat |= {f"{key}.{field}": x for field, x in value.items()} if inner else {key: value}
     return with_known_keys(flat, names, "input")
 

@@ -18,9 +18,9 @@ Names = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance
 
 def with_known_keys(table: Mapping[str, Any], known: Any, what: str = "key") -> dict[str, Any]:
     """`table` with its keys spelt as in `known`. Any other key is an error."""
-    known, found = list(known), {}
+    known, found = dict.fromkeys(known), {}
     for key, value in table.items():
-        name = matched(key, known)
+        name = key if key in known else matched(key, known)
         if name not in known:
             raise InputError(unknown(what, key, known), str(key))
         if name in found:

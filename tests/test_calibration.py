@@ -62,6 +62,15 @@ def test_a_head_and_a_zero_get_a_design_value_and_no_factor(excavation):
     assert (found.factors, found.design_values) == ({"x": None}, {"x": pytest.approx(6)})
 
 
+def test_a_value_outside_the_design_range_is_found_and_a_wall_stays_keyed(resistance_and_load, excavation):
+    study = resistance_and_load | {"design": {"z": {"values": [1, 1.5]}}, "cost": {"formula": "z"}}
+    asked = {"method": "design_value", "target_beta": 3, "solve_for": "z"}
+    assert geomargin.run(study | {"calibrate": asked}).calibration.solved == pytest.approx(1.8090, abs=6e-5)
+    wall = geomargin.run(excavation | {"calibrate": asked | {"solve_for": "wall_depth"}})
+    assert wall.calibration.solved == pytest.approx(48, abs=1e-5)
+    assert messages(wall, "calibration_at_jump")
+
+
 def test_a_target_that_no_design_value_reaches(resistance_and_load):
     with pytest.raises(InputError, match=r"calibrate.solve_for: no value of z"):
         geomargin.run(

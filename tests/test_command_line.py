@@ -85,7 +85,8 @@ def test_slow_libraries_are_loaded_only_when_needed():
 import sys, geomargin.studies.cli
 assert "numpy" not in sys.modules
 geomargin.run(sys.argv[1])
-print([name for name in "pandas pint matplotlib SALib pymoo skfem scipy.stats scipy.optimize".split() if name in sys.modules])
+slow = "pandas pint matplotlib SALib pymoo skfem scipy.stats scipy.optimize".split()
+print([name for name in slow if name in sys.modules])
 """
     assert (
         subprocess.check_output([sys.executable, "-c", script, EXAMPLES / "road_tunnel.toml"], text=True).strip()

@@ -56,8 +56,10 @@ def test_the_minimum_of_the_crowns_curve():
 def test_the_reaction_curve_equals_numerical_integration(seed, residual_angle, position):
     rng = np.random.default_rng(seed)
     v = BRITTLE | {
-        "insitu_stress": rng.uniform(2000, 6000), "ucs": 900, "residual_ucs": rng.uniform(300, 900), "position": position,
-        "residual_friction_angle": residual_angle, "unit_weight": rng.uniform(0, 25), "dilation_factor": rng.uniform(1, 3),
+        "insitu_stress": rng.uniform(2000, 6000), "ucs": 900, "residual_ucs": rng.uniform(300, 900),
+        "position": position,
+        "residual_friction_angle": residual_angle, "unit_weight": rng.uniform(0, 25),
+        "dilation_factor": rng.uniform(1, 3),
     }  # fmt: skip
     critical, reach = (2 * v["insitu_stress"] - 900) / (zeta(40) + 1), 5 * rng.uniform(1.01, 1.4)
 

@@ -6,7 +6,7 @@ import tunnel
 from hypothesis import given
 from hypothesis import strategies as st
 from problems import FURTHER, PUBLIC
-from scipy.stats import norm
+from scipy.stats import multivariate_normal, norm
 
 from geomargin import InputError
 from geomargin.reliability import (
@@ -22,6 +22,7 @@ from geomargin.reliability import (
     sorm,
     subset_simulation,
 )
+from geomargin.reliability.series import series_beta
 
 XY = {"x": Normal(0, 1), "y": Normal(0, 1)}
 ISHIGAMI = dict.fromkeys("abc", Uniform(-np.pi, np.pi))
@@ -92,6 +93,19 @@ def test_form_finds_the_nearer_of_two_design_points():
 def test_form_finds_a_design_point_on_a_crease(side):
     found = form(lambda x, y: side * np.maximum(2 - x, 3 - y), XY)
     assert (found.beta, found.design_point) == (pytest.approx(side * np.sqrt(13)), pytest.approx({"x": 2, "y": 3}))
+
+
+def test_form_finds_a_design_point_on_a_curved_crease():
+    inputs = {"x": Normal(1, 0.35), "y": Normal(0, 1), "z": Lognormal(1, cov=0.3)}
+    z = np.linspace(-8, 0, 80_001)  # along the crease x = 0, y follows from z
+    nearest = np.sqrt(0.35**-2 + z**2 + (5 + 8 * inputs["z"].from_normal(z)) ** 2).min()
+    assert form(lambda x, y, z: 9 * np.maximum(x, 0) + y + 5 + 8 * z, inputs).beta == pytest.approx(nearest, abs=1e-3)
+
+
+def test_the_first_order_beta_of_a_series_system():
+    normals = np.array([[1, 0.8, 0], [0, 0.6, 1]])[:, :, None]
+    both = multivariate_normal([0, 0], [[1, 0.8], [0.8, 1]]).cdf([2, 2.2])
+    assert series_beta(np.array([[2.2], [2], [np.nan]]), normals) == pytest.approx(norm.ppf(both), abs=1e-4)
 
 
 def test_form_converges_where_the_plain_iteration_swings():

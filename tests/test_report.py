@@ -82,7 +82,8 @@ def test_the_report_in_a_real_browser(written, tmp_path):
     probe = """<script>onload = async () => { await document.fonts.ready; document.title = JSON.stringify({
       images: [...document.images].filter(image => image.naturalWidth > 0).length, scripts: document.scripts.length,
       overflow: document.documentElement.scrollWidth > document.documentElement.clientWidth,
-      fonts: [...document.fonts].map(font => font.status), heading: document.querySelector("h1").textContent}); }</script>"""
+      fonts: [...document.fonts].map(font => font.status),
+      heading: document.querySelector("h1").textContent}); }</script>"""
     (tmp_path / "probe.html").write_text(page.replace("</body>", probe), "utf-8")
     flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
     flags += " --disable-component-update --window-size=720,1000 --virtual-time-budget=5000 --dump-dom"

@@ -133,7 +133,8 @@ def test_a_bad_table_names_the_file_the_row_and_the_column(excavation, content, 
 
 def test_each_section_is_its_own_study_and_a_bad_one_spoils_no_other(example):
     study = example("road_tunnel", reliability={"samples": 5000, "target_cov": 0.2})
-    table = "name,ucs (MPa),ucs_cov,radius,bolt_length\n001,0.9,,,\nbad,soft,,,\nweak,0.1,,,2\nwide,,0.3,5.5,5\nminus,,,-1,\n"
+    table = "name,ucs (MPa),ucs_cov,radius,bolt_length\n"
+    table += "001,0.9,,,\nbad,soft,,,\nweak,0.1,,,2\nwide,,0.3,5.5,5\nminus,,,-1,\n"
     result = geomargin.run(study | {"sections": save("route.csv", table)})
     first, bad, weak, wide, minus = result.to_dict()["sections"]
     assert "route.csv, row 3, column ucs: 'soft' is not a number" in bad["error"]
