@@ -20,6 +20,7 @@ bench: .venv/installed-bench
 	$(BIN)/python benchmarks/engine_accuracy.py
 	$(BIN)/python benchmarks/engine_speed.py
 	$(BIN)/python benchmarks/study_speed.py
+	$(BIN)/python benchmarks/slope_mesh.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "geomargin needs Python 3.11 or later: try make PYTHON=python3.12")'

@@ -59,8 +59,8 @@ def tune(
     """The value of an input at which `function` is zero, within `ends` if it can be, or else in its physical range.
 
     Margins need not be monotonic, so the range is scanned. A value that breaks a detailing rule fails. Of
-    several crossings a true zero wins, the least within `ends` or else the nearest to the given value; and
-    of jumps, the one with least to spare.
+    several crossings a true zero wins over a jump, and then the least within `ends`, or else the nearest to
+    the input's given value.
     """
     points, start = _candidates(case, name, ends)
     values = np.where(_buildable(case, name, points), function(points), -np.inf)
@@ -80,10 +80,9 @@ def tune(
         roots = bracketed_root(function, points[at], points[at + 1], tolerance=tolerance, where=smooth)
         roots = np.where(np.isnan(roots), passing, roots)
     exact = np.abs(function(roots)) <= np.maximum(tolerance, 1e-5 * scale)
-    if exact.any():
-        return Tuned(float(min(roots[exact], key=lambda x: x if ends else abs(x - start))), True)
-    roots = roots + np.clip(passing - roots, -1e-7, 1e-7)
-    return Tuned(float(roots[np.argmin(function(roots))]), False)
+    roots = np.where(exact, roots, roots + np.clip(passing - roots, -1e-7, 1e-7))
+    best = np.lexsort((roots if ends else np.abs(roots - start), ~exact))[0]
+    return Tuned(float(roots[best]), bool(exact[best]))
 
 
 def _buildable(case: Case, name: str, points: np.ndarray) -> np.ndarray:
