@@ -1,6 +1,8 @@
 """FORM and Monte Carlo beside OpenTURNS, on the tunnel benchmark."""
 
 import sys
+from functools import partial
+from timeit import timeit
 
 import numpy as np
 import openturns as ot
@@ -76,8 +78,9 @@ def main() -> None:
     report("1,000 designs by FORM", 1e3 * ours, "ms")
     report("  a loop over AbdoRackwitz takes", bare / ours, "times", least=100)
 
-    ours, bare, whole = seconds(
-        lambda: form(tunnel.margin, tunnel.INPUTS), lambda: peer_optimiser(300), lambda: peer_form(300), repeats=300
+    singles = (lambda: form(tunnel.margin, tunnel.INPUTS), lambda: peer_optimiser(300), lambda: peer_form(300))
+    ours, bare, whole = (
+        best / 20 for best in seconds(*(partial(timeit, one, number=20) for one in singles), repeats=30)
     )
     report("one FORM", 1e3 * ours, "ms")
     report("  AbdoRackwitz takes", bare / ours, "times", least=1)

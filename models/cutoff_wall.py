@@ -171,8 +171,8 @@ heave = Model(
             "uplift",
             "kN/m",
             "weight, friction and shear, with no factors, hold every plane down",
-            "unfactored_resistance - its_uplift",
-            "its_uplift",
+            "unfactored_resistance - plane_uplift",
+            "plane_uplift",
         ),
     ),
     rules=(

@@ -51,7 +51,7 @@ def evaluate(v: Values, drawdown: Any = 0.0) -> Evaluation:
     worst: list[Any] = [np.nan] * 5 + [np.inf if v["impervious_base"] else np.nan, no_plane]
     pinned: list[Any] = [np.nan] * 3
     chosen, seen = np.float64(-1), np.False_
-    least, its_uplift = np.float64(no_plane), np.nan
+    least, plane_uplift = np.float64(no_plane), np.nan
     for index, plane in enumerate(planes(v, drawdown)):
         found = balance(v, plane)
         worse = plane.active & (~seen | (found.safety_ratio < worst[5]) | np.isnan(found.margin))
@@ -63,7 +63,7 @@ def evaluate(v: Values, drawdown: Any = 0.0) -> Evaluation:
         sides = np.where(in_tested_range(v, plane), plane.wall_friction + plane.base_shear, 0.0)
         spare = plane.weight + sides - plane.uplift
         less = plane.active & (~seen | (spare < least) | np.isnan(spare))
-        least, its_uplift = np.where(less, spare, least), np.where(less, plane.uplift, its_uplift)
+        least, plane_uplift = np.where(less, spare, least), np.where(less, plane.uplift, plane_uplift)
         seen = seen | plane.active
     outputs = dict(zip(Balance._fields[:6], worst[:6], strict=True))
     margins = {
@@ -73,8 +73,8 @@ def evaluate(v: Values, drawdown: Any = 0.0) -> Evaluation:
         "key": key_margin(v),
     }
     working = {
-        "unfactored_resistance": least + its_uplift,
-        "its_uplift": its_uplift,
+        "unfactored_resistance": least + plane_uplift,
+        "plane_uplift": plane_uplift,
         "key_length": margins["key"] + v["min_key"],
     }
     terms = dict(zip(TERMS, pinned, strict=True))

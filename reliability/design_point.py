@@ -152,28 +152,28 @@ class Search:
             if np.count_nonzero(converged) == len(live):
                 found[live] = Points(u - step, normal, beta)
                 return found, at_start if base else g
-            square, miss = _dot(u, u), np.abs(g)
-            radius = np.sqrt(square)
+            square = _dot(u, u)
             if base:
-                old_u, old_rise, _, penalty, merit, old_residual = base
-                accepted = residual < 0.25 * old_residual
-                if np.count_nonzero(accepted) < len(live):
-                    accepted |= (square + penalty * miss <= merit) & np.isfinite(residual)
+                old_u, old_rise, _, old_residual, old_square, old_g, old_beta, old_size = base
+                accepted = fast = residual < 0.25 * old_residual
+                if np.count_nonzero(fast) < len(live):
+                    penalty = 4 * np.maximum(np.sqrt(old_square), np.abs(old_beta)) / old_size
+                    better = square + penalty * np.abs(g) <= old_square + penalty * np.abs(old_g)
+                    accepted = fast | (better & np.isfinite(residual))
                     # Only slow progress is worth the correction for curvature.
-                    turned = (rise - old_rise) * (along / slope)
-                    scale = _secant(u - old_u, normal, turned)
-                    step = step + np.where(residual < 0.25 * old_residual, 0, scale - 1) * across
+                    scale = _secant(u - old_u, normal, (rise - old_rise) * (along / slope))
+                    step = step + np.where(fast, 0, scale - 1) * across
             else:
                 at_start, accepted = g, np.isfinite(residual)
-            step = step * np.minimum(1, (5 + radius) / np.sqrt(_dot(step, step)))
-            penalty = 4 * np.maximum(radius, np.abs(beta)) / size
-            new = [u, rise, step, penalty, square + penalty * miss, residual]
-            ended = converged | (radius > FARTHEST)
+            if np.count_nonzero(residual > 1):
+                step = step * np.minimum(1, (5 + np.sqrt(square)) / np.sqrt(_dot(step, step)))
+            new = [u, rise, step, residual, square, g, beta, size]
+            ended = converged | (square > FARTHEST**2)
             if np.count_nonzero(accepted) < len(live):
                 if base:
                     base[2] = 0.4 * base[2]
                     new = [np.where(accepted, a, b) for a, b in zip(new, base, strict=True)]
-                stalled = ~(_dot(new[2], new[2]) > 1e-8 * new[5])
+                stalled = ~(_dot(new[2], new[2]) > 1e-8 * new[3])
                 ended |= ~accepted & stalled
             base = new
             if np.count_nonzero(ended):
@@ -188,7 +188,7 @@ class Search:
 
 
 def _dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    return np.add.reduce(a * b)
+    return np.vecdot(a, b, axis=0)
 
 
 def _secant(moved: np.ndarray, normal: np.ndarray, turned: np.ndarray) -> np.ndarray:

@@ -51,6 +51,7 @@ def test_the_report_has_what_a_checker_needs_in_order(written):
     for words in [*wanted, f"geomargin {geomargin.__version__}", "seed 1", "min_embedment = 3.0"]:
         position = text.index(words, position)
     assert "normal, mean 1, cov 0.04" in text
+    assert list(result.to_frame("layers").bottom) == [22, 26, 32, 40, 47, 56, 65]
     assert "<script" not in page
     assert not re.search(r'(src|href)="(?!data:|#)', page)
 

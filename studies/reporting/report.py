@@ -106,7 +106,9 @@ def report_html(result: Result, figures: Mapping[str, tuple[bytes, str]]) -> str
         "answer": answer(result),
         "tables": {table.name: table for table in own} | tables,
         "further": [
-            table for table in own if table.name not in ("inputs", "section_inputs", "checks", "rows", *tables)
+            table
+            for table in own
+            if table.name not in ("inputs", "layers", "section_inputs", "checks", "rows", *tables)
         ],
         "detailed": detailed,
         "workings": workings(detailed) if detailed else [],

@@ -84,6 +84,10 @@ def result_tables(result: Result) -> Iterator[Table]:
         records = [{"input": name, **vars(fit), "unit": units.get(name, "")} for name, fit in result.fits.items()]
         yield from_records("fits", "Distributions fitted to test results", records)
     yield from_records("inputs", "Inputs", input_records(result))
+    if records := _layer_records(result):
+        yield from_records(
+            "layers", "Layers, at nominal values", records, {x.name: x.unit or "" for x in model.layer_fields}
+        )
     if records := _section_inputs(result):
         yield from_records("section_inputs", "What each section replaces", records, units)
 
@@ -132,16 +136,30 @@ def row_record(row: Result) -> dict[str, Any]:
     return (given or {"name": row.name}) | own
 
 
-def input_records(result: Result) -> list[dict[str, Any]]:
-    """Every input, defaults included. For a sweep or a route, those that the rows start from."""
+def _given_case(result: Result) -> Case:
+    """For a sweep or a route, what the rows start from."""
     found = solved(result)
-    case = found.case or Case(found.study.model, found.study.inputs)
+    return found.case or Case(found.study.model, found.study.inputs)
+
+
+def _layer_records(result: Result) -> list[dict[str, Any]]:
+    case = _given_case(result)
+    return [
+        {"name": layer} | {spec.name: case.nominal.get(f"{layer}.{spec.name}") for spec in case.model.layer_fields}
+        for layer in case.model.layers_of(case.inputs)
+    ]
+
+
+def input_records(result: Result) -> list[dict[str, Any]]:
+    """Every input, defaults included; of the layers' fields, those that are random or chosen."""
+    found = solved(result)
+    case = _given_case(result)
     chosen = {variable.name: variable for variable in found.variables or found.study.variables}
-    records = []
+    records, own = [], set(case.model.input_names())
     for name in case.input_names:
         spec = case.spec(name)
         given = case.inputs.get(name, spec.default)
-        if given is None and name not in chosen:
+        if (given is None or not (name in own or name in case.random)) and name not in chosen:
             continue
         record = {"input": name, "nominal": case.nominal.get(name, given), "unit": spec.unit or ""}
         notes = [str(given)] if isinstance(given, Distribution) else []

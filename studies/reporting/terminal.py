@@ -58,7 +58,7 @@ def print_summary(result: Result) -> None:
                 numeric=table.numeric[: len(keep)],
                 rows=[row[: len(keep)] for row in table.rows],
             )
-        if table.name not in ("inputs", "section_inputs", "design_points"):
+        if table.name not in ("inputs", "layers", "section_inputs", "design_points"):
             print_table(out, table)
     if result.warnings:
         out.print("\nWarnings", style="bold yellow")
