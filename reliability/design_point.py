@@ -188,7 +188,7 @@ class Search:
 
 
 def _dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    return np.vecdot(a, b, axis=0)
+    return np.vecdot(a.T, b.T)
 
 
 def _secant(moved: np.ndarray, normal: np.ndarray, turned: np.ndarray) -> np.ndarray:
