@@ -29,7 +29,8 @@ def log(path, version="4.00", doctype='SYSTEM "BED.DTD"', first="　盛土①"):
         body.append(element("標準貫入試験", 開始深度=z, 合計打撃回数=blows, 合計貫入量=length))
     body += [element("孔内水位", 孔内水位=level) for level in ("-99.99", "", "3.20")]
     text = f'<?xml version="1.0" encoding="Shift_JIS"?>\r\n<!DOCTYPE ボーリング情報 {doctype}>\r\n'
-    text += f'<ボーリング情報 DTD_version="{version}"><コア情報>{"".join(body)}</コア情報></ボーリング情報>'
+    text += f'<ボーリング情報 DTD_version="{version}"><標題情報>××××　○○○○　°′″</標題情報>'
+    text += f"<コア情報>{''.join(body)}</コア情報></ボーリング情報>"
     path.write_bytes(text.encode("cp932"))
     return path
 
@@ -90,3 +91,15 @@ def test_the_command_prints_utf8_and_a_study_says_what_to_fill_in(tmp_path, cli)
     assert refused.returncode == 2
     assert "site.csv, row 3, column unit_weight" in refused.stderr
     assert "シルト質砂 2.head_depth" in refused.stderr
+
+
+@pytest.mark.parametrize("encoding", ["UTF-8", "UTF-16", "EUC-JP", "GBK"])
+def test_a_log_saved_again_in_another_encoding(tmp_path, encoding):
+    text = log(tmp_path / "log.xml", first="盛土").read_bytes().decode("cp932")
+    (tmp_path / "log.xml").write_bytes(text.replace("Shift_JIS", encoding).encode(encoding))
+    assert [x.name for x in read_log(tmp_path / "log.xml").layers] == [
+        "盛土",
+        "シルト質砂",
+        "砂質シルト",
+        "シルト質砂 2",
+    ]

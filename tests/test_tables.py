@@ -87,15 +87,38 @@ def test_layers_from_any_saving_of_the_table(excavation, content):
 
 
 @pytest.mark.parametrize(
-    "text", ["Süd", "Café nord", "argile ferrée", "angle [°]", "kN/m³", "Müller’s clay – 2", "Größe", "É"]
+    "text", ["Süd", "Café nord", "argile ferrée", "angle [°]", "kN/m³", "Müller’s clay – 2", "Größe", "É", "Café ××××"]
 )
 def test_western_text_is_not_taken_for_japanese(text):
     assert decode(f"name,x\n{text},1\n".encode("cp1252"), "") == f"name,x\n{text},1\n"
 
 
-@pytest.mark.parametrize("text", ["礫", "砂", "粘土", "シルト", "ｼﾙﾄ", "Ac層", "盛土①", "第1層", "髙架", "泥岩A"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "礫",
+        "砂",
+        "粘土",
+        "シルト",
+        "ｼﾙﾄ",
+        "Ac層",
+        "盛土①",
+        "第1層",
+        "髙架",
+        "泥岩A",
+        "××××",
+        "±°×÷",
+        "打設間隔",
+        "壁面近傍",
+    ],
+)
 def test_japanese_text_is_not_taken_for_western(text):
     assert decode(f"name,x\n{text},1\n".encode("cp932"), "") == f"name,x\n{text},1\n"
+
+
+def test_a_third_code_page_is_refused():
+    with pytest.raises(InputError, match="not text in UTF-8, UTF-16, cp932 or cp1252: save it as UTF-8"):
+        decode("name,x\nглина,1\n".encode("cp1251"), "site.csv")
 
 
 @pytest.mark.parametrize(

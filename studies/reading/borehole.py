@@ -57,8 +57,10 @@ def guess_kind(name: str) -> tuple[str, str]:
 def _parsed(path: Path) -> Any:
     from defusedxml import DefusedXmlException, ElementTree
 
-    # The files declare Shift_JIS, but hold cp932's extra characters.
-    text = decode(read_bytes(path, MAX_MB), str(path), legacy=("cp932",))
+    data = read_bytes(path, MAX_MB)
+    # The files declare Shift_JIS, but hold cp932's extra characters. A declaration of these others is believed.
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](euc-jp|gbk|gb18030)["']""", data, re.IGNORECASE)
+    text = decode(data, str(path), legacy=(declared[1].decode() if declared else "cp932",))
     try:
         return ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*\?>", "", text))
     except DefusedXmlException:

@@ -29,6 +29,8 @@ _UNLIKELY = {
         r"|[\u4e00-\ufaff](?=[a-z])"
     ),
 }
+# What a third code page looks like in cp1252. A run of one sign is only a rule, or a blanked name.
+_NO_WESTERN_WORD = re.compile(r"([\xa1-\xff])(?!\1)[\xa1-\xff]{3}")
 
 
 def read_bytes(path: Path, limit_mb: int) -> bytes:
@@ -51,18 +53,21 @@ def decode(data: bytes, place: str, legacy: tuple[str, ...] = ("cp932", "cp1252"
     if text is None and encoding is None:
         _refuse_damaged_utf8(data, place)
         readings = {name: text for name in legacy if (text := _decoded(data, name)) is not None}
-        text = readings[_likeliest(data, readings)] if readings else None
-        if text and re.search(r"[\xa1-\xff]{4}", text):  # no Western word; some other code page
-            text = None
+        if readings:
+            encoding = _likeliest(data, readings)
+            foreign = encoding == "cp1252" and _NO_WESTERN_WORD.search(readings[encoding])
+            text = None if foreign else readings[encoding]
     if text is None or "\0" in text.rstrip("\0"):
-        raise InputError(f"it is not text in UTF-8, UTF-16, {' or '.join(legacy)}: save it as UTF-8", place)
+        known = ", ".join(["UTF-8", "UTF-16", *legacy[:-1]])
+        raise InputError(f"it is not text in {known} or {legacy[-1]}: save it as UTF-8", place)
     return re.sub(r"\r+\n|\r", "\n", text.translate(_INVISIBLE).rstrip("\x1a\0"))
 
 
 def _refuse_damaged_utf8(data: bytes, place: str) -> None:
     """One stray byte must not turn every other letter of a UTF-8 file into a legacy code page's."""
     text = data.decode("utf-8", "replace")
-    if 4 * text.count("\ufffd") <= sum(not letter.isascii() for letter in text):
+    # A short cp932 word can spell valid UTF-8 by chance, but then in rare alphabets, which do not count here.
+    if 3 * text.count("\ufffd") <= len(re.findall("[\xa0-\xffΑ-ω\u2000-\ufffc]", text)):
         line = text[: text.index("\ufffd")].count("\n") + 1
         raise InputError(f"it is UTF-8 but for a stray byte in line {line}: retype that line", place)
 
@@ -76,6 +81,8 @@ def _decoded(data: bytes, encoding: str) -> str | None:
 
 def _likeliest(data: bytes, readings: dict[str, str]) -> str:
     """charset-normalizer needs running prose, and a table has a few words at most. So it only breaks ties."""
+    if len(readings) == 1:
+        return next(iter(readings))
     oddities = {name: len(_UNLIKELY[name].findall(text)) for name, text in readings.items()}
     best = [name for name in readings if oddities[name] == min(oddities.values())]
     if len(best) > 1:
