@@ -1,4 +1,6 @@
-"""The default mesh of `swelling_slope` against one 2.5 times finer, on cuts of several shapes."""
+"""The default mesh of `swelling_slope` against one 2.5 times finer, on chosen and on random cuts."""
+
+import numpy as np
 
 from geomargin.models import swelling_slope
 from geomargin.models.swelling.geometry import Cut
@@ -16,10 +18,23 @@ CUTS = {
     "thin swelling zone": {"swelling_depth": 1},
     "2 m bolts, 1 m apart": {"bolt_length": 2, "bolt_spacing": 1},
 }
+RANGES = {"slope_height": (5, 20), "slope_angle": (35, 85), "swelling_depth": (2, 8), "k0": (0.4, 1.2)}
+RANGES |= {"bolt_length": (2, 10), "bolt_spacing": (1, 3)}
+
+
+def random_cuts(count: int) -> dict[str, dict[str, float]]:
+    rng = np.random.default_rng(2002)
+    return {
+        f"random {i + 1}": {name: rng.uniform(*ends) for name, ends in RANGES.items()}
+        | {"youngs_modulus": 10 ** rng.uniform(4.3, 6)}
+        for i in range(count)
+    }
+
 
 if __name__ == "__main__":
-    for name, changes in CUTS.items():
+    for name, changes in (CUTS | random_cuts(20)).items():
         inputs = BASE | changes
         default = swelling_slope(**inputs).outputs
         fine = swelling_slope(**inputs, element_size=Cut.of(inputs).element_size / 2.5).outputs
-        print(f"{name:<26}", *(f"{key} {default[key] / fine[key] - 1:+.1%}" for key in default), flush=True)
+        errors = (f"{key} {default[key] / fine[key] - 1:+.1%}" for key in default)
+        print(f"{name:<26}", *errors, f"of {1000 * fine['floor_heave']:.2f} mm", flush=True)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..model import Values
-from .geometry import Cut
+from .geometry import Cut, distance_to
 
 SHEAR_RATIO = 2.6  # a bar's Young's modulus over its shear modulus
 
@@ -64,3 +64,13 @@ def bolt_rows(cut: Cut, v: Values) -> tuple[np.ndarray, np.ndarray]:
     up = (np.arange(count) + 0.5) * v.get("bolt_spacing", 0.0)
     dip = math.radians(v["bolt_inclination"])
     return cut.toe + np.outer(up, cut.up_face), np.array([math.cos(dip), -math.sin(dip)])
+
+
+def abrupt_points(cut: Cut, heads: np.ndarray, span: np.ndarray) -> tuple[tuple[float, float], ...]:
+    """Where a bolt's force changes abruptly: at its ends, and where it leaves the swelling zone."""
+    points = []
+    for head in heads:
+        line = head[:, None] + np.outer(span, np.linspace(0, 1, 1001))
+        swells = distance_to(cut.contour(0), line) < cut.swelling_depth
+        points += line[:, [0, -1, *np.flatnonzero(np.diff(swells))]].T.tolist()
+    return tuple(map(tuple, points))

@@ -20,7 +20,7 @@ class Cut:
     floor_width: float
     swelling_depth: float
     element_size: float
-    bolt_ends: tuple[tuple[float, float], ...] = ()  # where the mesh is to be finer
+    bolt_points: tuple[tuple[float, float], ...] = ()  # where the mesh is to be finer
     bolt_length: float = 0.0
 
     @classmethod

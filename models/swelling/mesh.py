@@ -26,10 +26,10 @@ def element_sizes(cut: Cut, points: np.ndarray) -> np.ndarray:
         0.08 * size + 0.35 * growth * np.hypot(*(points - cut.toe[:, None])),
         in_zone + 0.5 * growth * np.maximum(depth - cut.swelling_depth, 0),
     ]
-    if cut.bolt_ends:  # a bolt sheds its force abruptly there, and coarse elements would misplace its peak
-        candidates.append(0.1 * size + 0.6 * growth * KDTree(cut.bolt_ends).query(points.T)[0])
+    if cut.bolt_points:  # a bolt sheds its force abruptly there, and coarse elements would misplace its peak
         short = max(cut.bolt_length / cut.height, 0.15)
-        candidates.append(0.9 * short * size + 0.5 * growth * np.maximum(face - cut.bolt_length, 0))
+        candidates.append(min(0.1, 0.25 * short) * size + 0.6 * growth * KDTree(cut.bolt_points).query(points.T)[0])
+        candidates.append(0.75 * short * size + 0.5 * growth * np.maximum(face - cut.bolt_length, 0))
     return np.min(candidates, axis=0)
 
 

@@ -9,7 +9,7 @@ from scipy import sparse
 from ...messages import SolverError
 from ..model import Values
 from ..numerics import bracketed_root
-from .bolt_element import Bolt, bolt_rows
+from .bolt_element import Bolt, abrupt_points, bolt_rows
 from .continuum import Ground, factorised, ground_of, mean_stress_after_cut
 from .geometry import Cut
 from .law import Law
@@ -45,8 +45,8 @@ class Solution:
 def solve(v: Values) -> Solution:
     cut = Cut.of(v)
     heads, along = bolt_rows(cut, v)
-    ends = np.vstack([heads, heads + v.get("bolt_length", 0.0) * along])
-    cut = replace(cut, bolt_ends=tuple(map(tuple, ends.tolist())), bolt_length=float(v.get("bolt_length", 0.0)))
+    length = float(v.get("bolt_length", 0.0))
+    cut = replace(cut, bolt_points=abrupt_points(cut, heads, length * along), bolt_length=length)
     ground, modulus, poisson = ground_of(cut), float(v["youngs_modulus"]), float(v["poisson_ratio"])
     free = ground.free
     stiffness = ground.stiffness(modulus, poisson)[free][:, free]
