@@ -183,9 +183,13 @@ class Model:
 
     def evaluate(self, values: Values) -> Evaluation:
         """The function on complete values, unchecked. What cannot be computed comes back as NaN."""
-        numbers = {name: np.float64(v) if type(v) in (int, float) else v for name, v in values.items()}
         with np.errstate(all="ignore"):
-            return self.function(numbers)
+            return self.function(numpy_scalars(values))
+
+
+def numpy_scalars(values: Values) -> dict[str, Any]:
+    """Python's own numbers raise on a division by zero, where a model counts on inf or NaN."""
+    return {name: np.float64(v) if type(v) in (int, float) else v for name, v in values.items()}
 
 
 def flat_layers(layers: Sequence[Mapping[str, Any]]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import numpy as np
 from ..messages import Notice, number
 from . import glossary
 from .drawings.stresses import draw_circular_opening
-from .inputs import Input, non_negative, positive
+from .inputs import Input, friction, non_negative, positive
 from .kirsch import boundary_stresses, point_field
 from .model import Check, Evaluation, Model, Output, Table, Values
 from .mohr_coulomb import strength
@@ -76,7 +76,7 @@ circular_opening = Model(
         non_negative("axial_stress", "kPa", "stress along the opening; horizontal_stress if not given", optional=True),
         glossary.UCS,
         glossary.COHESION,
-        Input("friction_angle", "deg", "friction angle, with cohesion", min=0, max=90, below=True, optional=True),
+        friction("friction_angle", "friction angle, with cohesion", optional=True),
         non_negative("tensile_strength", "kPa", "tensile strength, as a positive number"),
         glossary.YOUNGS_MODULUS,
         glossary.POISSON_RATIO,

@@ -38,6 +38,12 @@ def copy_example(name: str, folder: Path) -> list[Path]:
     return list(files)
 
 
+def _default(spec: Input) -> str:
+    if spec.default is None:
+        return "required" if spec.required else ""
+    return str(spec.default).lower().removesuffix(".0")
+
+
 def _inputs(name: str, title: str, specs: tuple[Input, ...]) -> Table:
     records = [
         {
@@ -45,11 +51,7 @@ def _inputs(name: str, title: str, specs: tuple[Input, ...]) -> Table:
             "unit": spec.unit,
             "range": spec.allowed + (", whole" if spec.kind == "integer" else ""),
             "tested": spec.calibrated and "{:g}..{:g}".format(*spec.calibrated),
-            "default": "required"
-            if spec.required
-            else ""
-            if spec.default is None
-            else str(spec.default).lower().removesuffix(".0"),
+            "default": _default(spec),
             "meaning": spec.description,
         }
         for spec in specs

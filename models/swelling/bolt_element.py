@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..model import Values
-from .geometry import Cut, distance_to
+from .geometry import Cut
 
 SHEAR_RATIO = 2.6  # a bar's Young's modulus over its shear modulus
 
@@ -71,6 +71,5 @@ def abrupt_points(cut: Cut, heads: np.ndarray, span: np.ndarray) -> tuple[tuple[
     points = []
     for head in heads:
         line = head[:, None] + np.outer(span, np.linspace(0, 1, 1001))
-        swells = distance_to(cut.contour(0), line) < cut.swelling_depth
-        points += line[:, [0, -1, *np.flatnonzero(np.diff(swells))]].T.tolist()
+        points += line[:, [0, -1, *np.flatnonzero(np.diff(cut.swells(line)))]].T.tolist()
     return tuple(map(tuple, points))

@@ -77,7 +77,7 @@ class Ground(Continuum):
             np.arange(self.basis.N), np.concatenate([self.x_dofs[base | sides], self.y_dofs[base]])
         )
         centres = self.points.reshape(2, -1, 3).mean(axis=2)
-        self.swells = np.repeat(distance_to(cut.contour(0), centres) < cut.swelling_depth, 3)
+        self.swells = np.repeat(cut.swells(centres), 3)
         self.on_floor = (np.abs(y) < near) & (x < cut.toe[0] + near)
         self.on_face = (distance_to(np.array([cut.toe, cut.shoulder]), self.nodes) < near) & (cut.height > 0)
 

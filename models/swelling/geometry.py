@@ -73,6 +73,10 @@ class Cut:
         mitre = [arc[-1] + self.up_face * (crest - arc[-1, 1]) / self.up_face[1]] if under_face else []
         return np.array([[0, -depth], *arc, *mitre, [self.right, crest]])
 
+    def swells(self, points: np.ndarray) -> np.ndarray:
+        """For points in the ground, as columns."""
+        return distance_to(self.contour(0), points) < self.swelling_depth
+
     def in_ground(self, points: np.ndarray) -> np.ndarray:
         """For points as columns."""
         behind_face = self.outward @ (points - self.toe[:, None]) <= 1e-9

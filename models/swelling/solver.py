@@ -112,11 +112,12 @@ def newton(
             break
         softening = divergence.T @ sparse.diags_array(bulk * weights * tangent) @ divergence
         step = factorised(stiffness - softening).solve(residual)
-        start, share = float((residual * step).sum()), 1.0
-        if slope(np.ones(1))[0] < -0.5 * start:
-            share = float(bracketed_root(slope, 0.0, 1.0, tolerance=0.2 * start))
-        u = u + share * step
-        residual, swelling, strain, tangent = state(u)
+        start = float((residual * step).sum())
+        residual, swelling, strain, tangent = state(u + step)
+        if (residual * step).sum() < -0.5 * start:
+            step = float(bracketed_root(slope, 0.0, 1.0, tolerance=0.2 * start)) * step
+            residual, swelling, strain, tangent = state(u + step)
+        u = u + step
     raise SolverError(
         f"Newton's method did not converge on the swelling in {MAX_ITERATIONS} iterations, so there is no result"
     )

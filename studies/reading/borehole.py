@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from ...messages import InputError
+from ...messages import InputError, located
 from .numerals import split_quantity
 from .text import decode, read_bytes
 
@@ -71,12 +71,10 @@ def _parsed(path: Path) -> Any:
 
 def _number(element: Any, ending: str, place: str) -> float | None:
     text = (element.findtext(f"{element.tag}_{ending}") or "").strip()
-    try:
+    with located(f"{place}, {element.tag}_{ending}"):
         value, rest = split_quantity(text, ".") if text not in ("", "-") else (None, "")
         if rest:
             raise InputError(f"{text!r} is not a number")
-    except InputError as error:
-        raise InputError(error.cause, f"{place}, {element.tag}_{ending}") from None
     return value
 
 

@@ -12,6 +12,7 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
+from ...models.model import numpy_scalars
 from ..result import Result
 from . import charts
 from .design_chart import draw_design_space
@@ -55,7 +56,7 @@ def _drawings(result: Result) -> Iterator[Drawing]:
         return
     model = found.case.model
     if draw := model.draw:
-        values = {k: np.float64(x) if type(x) in (int, float) else x for k, x in found.case.nominal.items()}
+        values = numpy_scalars(found.case.nominal)
         yield (
             _file_name(model.name),
             f"{model.title or model.name}, at nominal values.",

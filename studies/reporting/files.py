@@ -10,8 +10,7 @@ from ..result import Result
 from .csv_text import csv_text
 from .figures import png, result_figures
 from .report import report_html
-from .tables import result_tables, solved
-from .wording import heading
+from .tables import heading, result_tables, solved
 
 # Lists what the last run wrote, so that its leftovers can be told from the user's own files.
 MANIFEST = ".geomargin-files"

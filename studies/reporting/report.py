@@ -90,9 +90,9 @@ def _digest(path: Path) -> str:
 def report_html(result: Result, figures: Mapping[str, tuple[bytes, str]]) -> str:
     study, rows = solved(result).study, rows_of(result)
     detailed = _critical(rows) if rows else result
-    tables = {table.name: table for table in shown_tables(detailed)} if detailed else {}
-    tables = {name: tables[name] for name in ("reliability", "outputs") if name in tables}
     own = shown_tables(result)
+    in_detail = shown_tables(detailed) if rows and detailed else own
+    tables = {table.name: table for table in in_detail if table.name in ("reliability", "outputs")}
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,

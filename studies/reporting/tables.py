@@ -31,9 +31,12 @@ def units_of(result: Result) -> dict[str, str]:
     )
 
 
+def heading(column: Output) -> str:
+    return f"{column.name} [{column.unit}]" if column.unit else column.name
+
+
 def labelled(result: Result, name: str) -> str:
-    unit = units_of(result).get(name)
-    return f"{name} [{unit}]" if unit else name
+    return heading(Output(name, units_of(result).get(name, "")))
 
 
 def from_records(

@@ -50,14 +50,9 @@ def print_summary(result: Result) -> None:
         if table.name == "pareto" and (count := len(table.rows)) > MAX_FRONT_ROWS:
             rows = [table.rows[round(i * (count - 1) / (MAX_FRONT_ROWS - 1))] for i in range(MAX_FRONT_ROWS)]
             table = replace(table, title=f"{table.title} ({MAX_FRONT_ROWS} of {count}; --out writes all)", rows=rows)
-        if table.name == "outputs":
-            keep = [i for i, heading in enumerate(table.header) if heading != "meaning"]
-            table = replace(
-                table,
-                header=table.header[: len(keep)],
-                numeric=table.numeric[: len(keep)],
-                rows=[row[: len(keep)] for row in table.rows],
-            )
+        if table.name == "outputs" and table.header[-1] == "meaning":
+            rows = [row[:-1] for row in table.rows]
+            table = replace(table, header=table.header[:-1], numeric=table.numeric[:-1], rows=rows)
         if table.name not in ("inputs", "layers", "section_inputs", "design_points"):
             print_table(out, table)
     if result.warnings:

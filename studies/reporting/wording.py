@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...messages import number
-from ...models.model import Output, Table
+from ...models.model import Table
 from ...reliability.results import Estimate
 from ..result import Result
-from .tables import from_records, result_tables, row_record, rows_of, solved, units_of
+from .tables import from_records, heading, result_tables, row_record, rows_of, solved, units_of
 
 
 @dataclass(frozen=True)
@@ -22,10 +22,6 @@ class Shown:
     header: list[str]
     rows: list[list[str]]
     numeric: list[bool]
-
-
-def heading(column: Output) -> str:
-    return f"{column.name} [{column.unit}]" if column.unit else column.name
 
 
 def printable(text: str) -> str:
